@@ -1,0 +1,54 @@
+"""The gr-goertzel command. Each subcommand is `command` in the module `_NAME` beside this."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from .. import __version__
+from .._errors import DeviceError
+
+_SUBCOMMANDS = ["dcf77", "spectrum", "simulate", "design", "doctor"]
+
+
+class _Subcommands(click.Group):
+    """Imports only the subcommand in use, to start quickly."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _SUBCOMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _SUBCOMMANDS:
+            return None
+        return import_module(f"._{cmd_name}", __name__).command
+
+
+@click.group(cls=_Subcommands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="gr-goertzel %(version)s")
+def _group() -> None:
+    """Measure a few frequencies, or get the time from DCF77."""
+
+
+def _fail(status: int, message: str) -> NoReturn:
+    click.echo(f"gr-goertzel: {message}", err=True)
+    sys.exit(status)
+
+
+def main() -> NoReturn:
+    """Exit status: 0 a result, 1 none, 2 bad usage or input, 3 a device failed."""
+    try:
+        sys.exit(_group.main(prog_name="gr-goertzel", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        _fail(2, error.format_message())
+    except click.Abort:
+        sys.exit(128 + signal.SIGINT)
+    except DeviceError as error:
+        _fail(3, str(error))
+    except ValueError as error:
+        _fail(2, str(error))
+    except OSError as error:
+        named = error.filename is not None
+        _fail(2, f"{os.fsdecode(error.filename)}: {error.strerror}" if named else str(error))
