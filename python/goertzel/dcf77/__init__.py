@@ -1,5 +1,14 @@
 """The DCF77 time code, its simulator and its receivers."""
 
 from .._native import ema_slicer_fb
+from ._simulator import Dcf77Simulator
+from ._source import dcf77_source_c, dcf77_source_f
+from ._timecode import Dcf77Frame
 
-__all__ = ["ema_slicer_fb"]
+__all__ = [
+    "Dcf77Frame",
+    "Dcf77Simulator",
+    "dcf77_source_c",
+    "dcf77_source_f",
+    "ema_slicer_fb",
+]
