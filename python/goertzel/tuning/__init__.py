@@ -1,1 +1,5 @@
-__all__: list[str] = []
+"""The tuner, which finds DCF77's carrier and brings it to baseband."""
+
+from ._blocks import dcf77_tuner_c, dcf77_tuner_f
+
+__all__ = ["dcf77_tuner_c", "dcf77_tuner_f"]

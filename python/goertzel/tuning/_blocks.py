@@ -1,0 +1,99 @@
+"""The tuner as GNU Radio blocks."""
+
+from collections import deque
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._messages import publish
+from .._native import input_ends_within
+from ._tuner import Tuned, Tuner
+
+_CARRIER_TAG = pmt.intern("carrier_hz")
+_INPUT_BUFFER_S = 0.05
+_LARGEST_INPUT_BUFFER = 1 << 17
+
+
+class _TunerBlock(gr.basic_block):
+    def __init__(
+        self, iq: bool, samp_rate: float, carrier_hz: float | None, search_hz: float | None
+    ) -> None:
+        tuner = Tuner(samp_rate, iq, carrier_hz, search_hz)
+        super().__init__(
+            name=type(self).__name__,
+            in_sig=[np.complex64 if iq else np.float32],
+            out_sig=[np.complex64],
+        )
+        self.baseband_rate = tuner.baseband_rate
+        self._tuner = tuner
+        self._backlog: deque[np.ndarray] = deque()
+        self._finished = False
+        self.message_port_register_out(pmt.intern("status"))
+        # The scheduler sizes the buffer before a block by this rate, and each call costs Python
+        # the same however few samples it brings. So overstate it, and move the tags by hand.
+        wanted = min(max(int(samp_rate * _INPUT_BUFFER_S), 1 << 14), _LARGEST_INPUT_BUFFER)
+        self.set_relative_rate(1, wanted)
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        """The latest search's frequencies in Hz, and their power in dB."""
+        return self._tuner.spectrum()
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        owes = self._backlog or (not self._finished and input_ends_within(self.gateway, 0))
+        return [0 if owes else 1]
+
+    def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
+        samples, output = input_items[0], output_items[0]
+        if not self._backlog and not self._finished:
+            self._finished = input_ends_within(self.gateway, len(samples))
+            for tag in self.get_tags_in_window(0, 0, len(samples)):
+                self.add_item_tag(0, tag.offset // self._tuner.decimation, tag.key, tag.value)
+            self._queue(self._tuner.process(samples))
+            if self._finished:
+                self._queue(self._tuner.finish())
+            self.consume(0, len(samples))
+
+        count = 0
+        while self._backlog and count < len(output):
+            part = self._backlog.popleft()
+            room = len(output) - count
+            if len(part) > room:
+                self._backlog.appendleft(part[room:])
+                part = part[:room]
+            output[count : count + len(part)] = part
+            count += len(part)
+        return count
+
+    def _queue(self, tuned: Tuned) -> None:
+        self._backlog.extend(tuned.baseband)
+        for index, carrier_hz in tuned.carrier_marks:
+            self.add_item_tag(0, index, _CARRIER_TAG, pmt.from_double(carrier_hz))
+        for status in tuned.statuses:
+            publish(self, "status", status)
+
+
+class dcf77_tuner_f(_TunerBlock):
+    """Finds DCF77's carrier in real samples, follows it, and brings it to 0 Hz.
+
+    `carrier_hz` says roughly where it is; above Nyquist it means the alias. The search covers
+    `search_hz` on each side of that, or with neither argument the whole band.
+
+    The output is complex at `baseband_rate`, with no delay, and carries `carrier_hz` tags.
+    The port `status` gives a dictionary for each second of input.
+    """
+
+    def __init__(
+        self, samp_rate: float, carrier_hz: float | None = None, search_hz: float | None = None
+    ) -> None:
+        super().__init__(False, samp_rate, carrier_hz, search_hz)
+
+
+class dcf77_tuner_c(_TunerBlock):
+    """As `dcf77_tuner_f`, for IQ samples. Without `carrier_hz` the search is centred on 0 Hz."""
+
+    def __init__(
+        self, samp_rate: float, carrier_hz: float | None = None, search_hz: float | None = None
+    ) -> None:
+        super().__init__(True, samp_rate, carrier_hz, search_hz)
