@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Fast cosine transforms, a separate one in each lane. They unroll into straight code.
+// Highway includes this once for each target.
+#if defined(GOERTZEL_COSINE_TRANSFORM_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef GOERTZEL_COSINE_TRANSFORM_INL_H
+#undef GOERTZEL_COSINE_TRANSFORM_INL_H
+#else
+#define GOERTZEL_COSINE_TRANSFORM_INL_H
+#endif
+
+#include "lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
+
+template <std::size_t N, std::size_t Stride>
+HWY_INLINE void dct4(const float* cosines, const vec* x, vec* y);
+
+//! y[k Stride] = sum of x[n] cos(pi (n + 1/2) k / N)
+template <std::size_t N, std::size_t Stride>
+HWY_INLINE void dct2(const float* cosines, const vec* x, vec* y)
+{
+    if constexpr (N == 1) {
+        y[0] = x[0];
+    } else {
+        vec sums[N / 2];
+        vec differences[N / 2];
+#pragma GCC unroll 32
+        for (std::size_t n = 0; n < N / 2; ++n) {
+            sums[n] = hn::Add(x[n], x[N - 1 - n]);
+            differences[n] = hn::Sub(x[n], x[N - 1 - n]);
+        }
+        dct2<N / 2, 2 * Stride>(cosines, sums, y);
+        dct4<N / 2, 2 * Stride>(cosines, differences, y + Stride);
+    }
+}
+
+//! y[k Stride] = sum of x[n] cos(pi (n + 1/2) (k + 1/2) / N), by rotations, which are stable.
+template <std::size_t N, std::size_t Stride>
+HWY_INLINE void dct4(const float* cosines, const vec* x, vec* y)
+{
+    if constexpr (N == 1) {
+        y[0] = hn::Mul(x[0], hn::Set(d, cosines[grid_steps]));
+    } else {
+        constexpr std::size_t half = N / 2;
+        vec even[half];
+        vec odd[half];
+#pragma GCC unroll 32
+        for (std::size_t n = 0; n < half; ++n) {
+            const std::size_t angle = (2 * n + 1) * grid_steps / N;
+            const vec cosine = hn::Set(d, cosines[angle]);
+            const vec sine = hn::Set(d, cosines[2 * grid_steps - angle]);
+            const vec low = x[n];
+            const vec high = x[N - 1 - n];
+            even[n] = hn::MulAdd(low, cosine, hn::Mul(high, sine));
+            odd[n] = n % 2 == 0 ? hn::NegMulAdd(high, cosine, hn::Mul(low, sine))
+                                : hn::NegMulAdd(low, sine, hn::Mul(high, cosine));
+        }
+        vec a[half];
+        vec b[half];
+        dct2<half, 1>(cosines, even, a);
+        dct2<half, 1>(cosines, odd, b);
+        y[0] = a[0];
+#pragma GCC unroll 32
+        for (std::size_t k = 1; k < half; ++k) {
+            y[(2 * k - 1) * Stride] = hn::Add(a[k], b[half - k]);
+            y[2 * k * Stride] = hn::Sub(a[k], b[half - k]);
+        }
+        y[(N - 1) * Stride] = b[0];
+    }
+}
+
+} // namespace gr::goertzel::kernel::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
