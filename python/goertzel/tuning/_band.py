@@ -3,9 +3,9 @@
 import math
 
 from .._checks import require_finite, require_positive, require_within
+from ..dcf77._signal import CARRIER_HZ
 from ._converter import Stages, decimation_to, divisors, low_pass_stages
 
-DCF77_HZ = 77500.0
 LOWEST_RATE = 200.0
 HIGHEST_RATE = 100e6
 DRIFT_ROOM_HZ = 500.0  # beyond the searched band, where the search's filter is still flat
@@ -43,7 +43,7 @@ class Band:
         self.samp_rate = samp_rate
         self.iq = iq
         self.hinted = carrier_hz is not None
-        default_hz = 0.0 if iq else DCF77_HZ
+        default_hz = 0.0 if iq else CARRIER_HZ
         self.expected_hz = alias_hz(default_hz if carrier_hz is None else carrier_hz, samp_rate, iq)
         self.span_hz = math.inf if search_hz is None else search_hz
         if samp_rate > _WIDEST_SEARCH_RATE:
@@ -56,6 +56,7 @@ class Band:
         fitting = [d for d in divisors(decimation) if samp_rate / d >= 2.5 * flat_hz + _STOP_HZ]
         front = max(fitting, default=1)
         self.search_rate = samp_rate / front
+        self.search_is_iq = iq or front > 1
         self.front_stages: Stages = ()
         if front > 1:
             stop_hz = self.search_rate - flat_hz - (_STOP_HZ - _PASS_HZ)

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from ._converter import Converter, envelope_stages
-from ._keying import blank, measure_keying
+from ._keying import blank, measure_keying, without_neighbours
 from ._search import STEPS_PER_S
 
 _REACH_HZ = 8.0
@@ -16,6 +16,7 @@ _STRONG_DB_HZ = 30.0
 _WEAK_GATE_HZ = 1.0  # a faint line further than this from the forecast is taken for noise
 _LONGEST_STEP_HZ = 0.19
 _LOST_AFTER_S = 10
+_WEAK_LOST_AFTER_S = 40  # a weak carrier has more likely faded than moved
 _KEYING_WINDOW_S = 16
 _KEYING_INTERVAL_S = 4
 
@@ -50,7 +51,16 @@ class Follower:
 
     @property
     def lost(self) -> bool:
-        return self._unseen_s >= _LOST_AFTER_S or not self._keyed
+        patience_s = _LOST_AFTER_S if self._strong else _WEAK_LOST_AFTER_S
+        return self._unseen_s >= patience_s or not self._keyed
+
+    @property
+    def faded(self) -> bool:
+        return self._unseen_s > 2
+
+    @property
+    def _strong(self) -> bool:
+        return self.cn0_db_hz > _STRONG_DB_HZ
 
     def feed(self, baseband: np.ndarray) -> None:
         self._baseband.append(baseband)
@@ -64,7 +74,7 @@ class Follower:
 
         # The oscillator trails the carrier on a slack rope. A weak carrier gets more slack,
         # and a slower pull, because the receiver's narrow loop must follow every move.
-        strong = self.cn0_db_hz > _STRONG_DB_HZ
+        strong = self._strong
         slack_hz = 1.0 if strong else 2.5
         longest_hz = abs(self._drift_hz_per_s) / STEPS_PER_S + (0.1 if strong else 0.001)
         error_hz = self.carrier_hz - self.oscillator_hz
@@ -89,6 +99,7 @@ class Follower:
         between = (after - before) / (2 * amplitude - before - after) / 2
         residual_hz = _GRID_HZ[peak] + between * (_GRID_HZ[1] - _GRID_HZ[0])
         steady = envelope * self._tones[peak, : len(envelope)] * line[peak].conj() / amplitude
+        steady = without_neighbours(steady, self._envelope.rate)
         # In quadrature there is no keying, only noise and a little of the code.
         density = 4 * np.mean(steady.imag**2) / self._envelope.rate
         snr = amplitude**2 / max(density, 1e-9 * amplitude**2)

@@ -24,6 +24,18 @@ def blank(samples: np.ndarray) -> np.ndarray:
     return np.where(magnitudes < limit, samples, 0)
 
 
+def without_neighbours(envelope: np.ndarray, rate: float) -> np.ndarray:
+    """Takes out lines near a carrier at 0 Hz that neither its keying nor noise can have made."""
+    spectrum = np.fft.fft(envelope)
+    magnitudes = abs(spectrum)
+    distances_hz = abs(np.fft.fftfreq(len(envelope), 1 / rate))
+    # The drops' harmonics stay under 0.27 / f of the carrier; twice that leaves room for fades.
+    sidebands = 0.54 * magnitudes[distances_hz < 0.5].max() / np.maximum(distances_hz, 1e-9)
+    noise = 4 * np.partition(magnitudes, len(envelope) // 2)[len(envelope) // 2]
+    foreign = (distances_hz > 5) & (magnitudes > sidebands + noise)
+    return np.fft.ifft(np.where(foreign, 0, spectrum)) if foreign.any() else envelope
+
+
 def decibels(ratio: float) -> float:
     return 10 * math.log10(min(max(ratio, 1e-3), 1e12))
 

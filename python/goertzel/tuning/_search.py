@@ -17,7 +17,7 @@ SAME_CARRIER_HZ = 5.0  # the receivers pull in this much by themselves
 _FIRST_LOOK_S = 3
 _LONGEST_WINDOW_S = 20
 _SHORT_WINDOW_S = 6  # over which a drift of 1 Hz a second can still be fitted
-_FAST_DRIFT_DB_HZ = 30.0
+_FAST_DRIFT_DB_HZ = 34.0
 _MEMORY_BYTES = 48e6
 _MOST_EXAMINED = 6
 _PATIENCE_S = 6  # before a carrier without the phase code is taken, lest one with it turns up
@@ -28,7 +28,7 @@ _MSF_BELOW_HZ = 17500.0
 
 def affordable_s(band: Band) -> int:
     """How many seconds of the searched band may be kept."""
-    sample_bytes = 8 if band.iq or band.front_stages else 4
+    sample_bytes = 8 if band.search_is_iq else 4
     return max(_FIRST_LOOK_S, int(_MEMORY_BYTES / (sample_bytes * band.search_rate)))
 
 
@@ -41,27 +41,23 @@ class Search:
         self._band = band
         self._centre_hz = centre_hz
         self._expected_hz = expected_hz
-        two_sided = band.iq or bool(band.front_stages)
-        self._survey = Survey(band.search_rate, two_sided)
+        side = math.copysign(1, band.expected_hz)
+        self._survey = Survey(band.search_rate, band.search_is_iq, centre_hz, side)
         window_s = min(_LONGEST_WINDOW_S, affordable_s(band))
         self._history: deque[np.ndarray] = deque(maxlen=window_s * STEPS_PER_S)
         self._steps = 0
         self._next_look_s = _FIRST_LOOK_S
 
-        side = math.copysign(1, band.expected_hz)
-        self._side = 1 if two_sided else side
-        frequencies_hz = centre_hz + self._side * self._survey.frequencies_hz
-        distance_hz = abs(frequencies_hz - expected_hz)
-        distance_hz = np.minimum(distance_hz, band.samp_rate - distance_hz)
-        if band.front_stages:
-            distance_hz = abs(self._survey.frequencies_hz)
+        frequencies_hz = self._survey.frequencies_hz
+        distance_hz = abs(frequencies_hz - (centre_hz if band.front_stages else expected_hz))
+        distance_hz = np.minimum(distance_hz, abs(band.samp_rate - distance_hz))
         self._wanted = distance_hz <= band.span_hz + SAME_CARRIER_HZ
         if not band.iq:
             self._wanted &= (side * frequencies_hz > 0) & (abs(frequencies_hz) < band.samp_rate / 2)
 
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
         """Frequencies in the input and their power in dB, over the searched band."""
-        frequencies_hz = self._in_input(self._survey.frequencies_hz[self._wanted])
+        frequencies_hz = self._survey.frequencies_hz[self._wanted]
         power = self._survey.power()[self._wanted]
         if not self._band.iq:
             frequencies_hz, power = abs(frequencies_hz), 4 * power
@@ -75,16 +71,14 @@ class Search:
         self._steps += 1
         if self._steps < self._next_look_s * STEPS_PER_S:
             return None
-        self._next_look_s += min(1 + self._next_look_s // 8, len(self._history) // 40 + 1, 5)
+        self._next_look_s += min(1 + self._next_look_s // 8, len(self._history) // 30, 3)
         return self.look(patient=self._steps < _PATIENCE_S * STEPS_PER_S)
 
     def look(self, patient: bool) -> Candidate | None:
         if len(self._history) < 2 * STEPS_PER_S:
             return None
         lines, dipping = self._survey.lines(self._wanted)
-        lines = [Line(self._in_input(line.frequency_hz), line.cn0_db_hz) for line in lines]
-        dipping = [Line(self._in_input(line.frequency_hz), line.cn0_db_hz) for line in dipping]
-        self.strongest = min(lines, key=self._is_unexpected, default=None)
+        self.strongest = min(lines, key=self._is_unexpected) if lines else None
         dipping.sort(key=self._is_unexpected)
         examined = map(self._examine, dipping[:_MOST_EXAMINED])
         keyed = [candidate for candidate in examined if candidate is not None]
@@ -94,9 +88,6 @@ class Search:
             found = _strongest(c for c in clear if self._passes_without_code(c, keyed))
         self.doubtful = _strongest(clear)
         return found
-
-    def _in_input(self, frequency_hz: np.ndarray | float) -> np.ndarray | float:
-        return self._centre_hz + self._side * frequency_hz
 
     def _is_unexpected(self, line: Line) -> bool:
         return abs(line.frequency_hz - self._expected_hz) > _ADC_CLOCK_ERROR_HZ
@@ -108,7 +99,7 @@ class Search:
         )
         steps = list(self._history)
         if line.cn0_db_hz > _FAST_DRIFT_DB_HZ:
-            steps = steps[-_SHORT_WINDOW_S * STEPS_PER_S - 10 :]
+            steps = steps[-_SHORT_WINDOW_S * STEPS_PER_S :]
         baseband = np.concatenate([converter.process(step) for step in steps])
         return examine(baseband, band.baseband_rate, line.frequency_hz)
 
@@ -124,4 +115,5 @@ class Search:
 
 
 def _strongest(candidates: Iterable[Candidate]) -> Candidate | None:
-    return max(candidates, key=lambda candidate: candidate.keying.cn0_db_hz, default=None)
+    ranked = sorted(candidates, key=lambda candidate: candidate.keying.cn0_db_hz)
+    return ranked[-1] if ranked else None

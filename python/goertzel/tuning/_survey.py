@@ -20,9 +20,12 @@ class Line:
 
 
 class Survey:
-    """Is fed the band in steps of a tenth of a second. Frequencies are in those samples."""
+    """Is fed the band in steps of a tenth of a second.
 
-    def __init__(self, rate: float, iq: bool) -> None:
+    IQ samples have `centre_hz` at 0. Real ones are read on the `side` of 0 given by its sign.
+    """
+
+    def __init__(self, rate: float, iq: bool, centre_hz: float, side: float) -> None:
         from scipy import fft  # unlike NumPy's, it stays in single precision
 
         self._transform = fft.fft if iq else fft.rfft
@@ -31,7 +34,10 @@ class Survey:
         window = np.hanning(length)
         self._window = (window / window.sum()).astype(np.float32)
         self._noise_bandwidth_hz = rate * float(np.sum(self._window**2))
-        self.frequencies_hz = (fft.fftfreq if iq else fft.rfftfreq)(self._size, 1 / rate)
+        if iq:
+            self.frequencies_hz = centre_hz + fft.fftfreq(self._size, 1 / rate)
+        else:
+            self.frequencies_hz = side * fft.rfftfreq(self._size, 1 / rate)
         self._fold = np.zeros((_SLOTS, len(self.frequencies_hz)), np.float32)
         self._frames = 0
         self._tail: np.ndarray | None = None
@@ -75,7 +81,7 @@ class Survey:
 
         fold = self._fold[:, bins] / power[bins]
         lowest = np.argmin(fold, axis=0)
-        steady = np.take_along_axis(fold, (lowest + np.arange(6, 19)[:, None]) % _SLOTS, axis=0)
+        steady = np.take_along_axis(fold, (lowest + np.arange(5, 17)[:, None]) % _SLOTS, axis=0)
         level, dip = steady.mean(axis=0), fold.min(axis=0)
         score = np.where(dip < 0.65 * level, (level - dip) / (steady.std(axis=0) + 0.01), 0)
 

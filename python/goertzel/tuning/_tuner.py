@@ -12,9 +12,8 @@ from ._converter import Converter
 from ._follower import Follower
 from ._search import SAME_CARRIER_HZ, STEPS_PER_S, Search, affordable_s
 
-_HOLD_S = 20
+_HOLD_S = 30
 _DOUBTFUL_HOLD_S = 64  # long enough for a minute mark to tell an emulator from MSF
-_RETUNE_HZ = SAME_CARRIER_HZ - 1
 
 
 @dataclass
@@ -152,7 +151,7 @@ class Tuner:
         self._search = None
         held_s = len(self._held or ()) / STEPS_PER_S
         carrier_hz = found.frequency_hz - found.drift_hz_per_s * held_s
-        if self._held is not None or abs(carrier_hz - self.oscillator_hz) > _RETUNE_HZ:
+        if self._held is not None or abs(carrier_hz - self.oscillator_hz) > SAME_CARRIER_HZ:
             self._tune(carrier_hz)
             self._next_mark = self._produced
         self._follower = Follower(
@@ -188,12 +187,13 @@ class Tuner:
         return self._band.as_reported(follower.carrier_hz if follower else self.oscillator_hz)
 
     def _report(self) -> None:
+        follower = self._follower
         status: Event = {
             "event": "tuner",
             "offset": self._consumed / self._band.samp_rate,
-            "locked": self._follower is not None,
+            "locked": follower is not None,
             "carrier_hz": self._carrier_hz(),
-            "cn0_db_hz": self._follower.cn0_db_hz if self._follower else None,
+            "cn0_db_hz": follower.cn0_db_hz if follower and not follower.faded else None,
         }
         search = self._search
         if search is not None and search.doubtful is not None:
