@@ -1,5 +1,6 @@
 """The gr-goertzel command. Each subcommand is `command` in the module `_NAME` beside this."""
 
+import logging
 import os
 import signal
 import sys
@@ -32,23 +33,50 @@ def _group() -> None:
     """Measure a few frequencies, or get the time from DCF77."""
 
 
-def _fail(status: int, message: str) -> NoReturn:
-    click.echo(f"gr-goertzel: {message}", err=True)
-    sys.exit(status)
+class _Warnings(logging.Handler):
+    """The blocks' warnings. Their errors are raised again by `run`, and reported then."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno < logging.ERROR:
+            _say(record.getMessage())
+
+
+def _say(message: str) -> None:
+    print(f"gr-goertzel: {message}", file=sys.stderr, flush=True)
+
+
+def _fail(status: int, message: str) -> int:
+    _say(" ".join(message.splitlines()))
+    return status
+
+
+def _exit_status() -> int:
+    try:
+        return _group.main(prog_name="gr-goertzel", standalone_mode=False) or 0
+    except click.ClickException as error:
+        if len(sys.argv) == 1:  # newer versions of click raise the help as an error
+            error.show()
+            return 2
+        return _fail(2, error.format_message())
+    except (click.Abort, KeyboardInterrupt):
+        return 128 + signal.SIGINT
+    except DeviceError as error:
+        return _fail(3, str(error))
+    except ValueError as error:
+        return _fail(2, str(error))
+    except OSError as error:
+        named = error.filename is not None
+        return _fail(2, f"{os.fsdecode(error.filename)}: {error.strerror}" if named else str(error))
 
 
 def main() -> NoReturn:
     """Exit status: 0 a result, 1 none, 2 bad usage or input, 3 a device failed."""
-    try:
-        sys.exit(_group.main(prog_name="gr-goertzel", standalone_mode=False) or 0)
-    except click.ClickException as error:
-        _fail(2, error.format_message())
-    except click.Abort:
-        sys.exit(128 + signal.SIGINT)
-    except DeviceError as error:
-        _fail(3, str(error))
-    except ValueError as error:
-        _fail(2, str(error))
-    except OSError as error:
-        named = error.filename is not None
-        _fail(2, f"{os.fsdecode(error.filename)}: {error.strerror}" if named else str(error))
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # standard output is for results
+    log = logging.getLogger("gnuradio.goertzel")
+    log.addHandler(_Warnings())
+    log.setLevel(logging.INFO)
+    status = _exit_status()
+    if getattr(sys.modules.get(f"{__name__}._run"), "stuck", None):
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,147 @@
+"""What all source blocks share."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .._checks import require_within
+from ._encodings import Encoding
+from ._stream import NOTHING_YET, Gap, log
+from ._tuning import expected_carrier_hz
+
+OVERRUN_TAG = "overrun"
+WORK_DONE = -1  # the gateway cannot compare gr.WORK_DONE with a number
+_BUFFER_SAMPLES = 1 << 16  # spreads the cost of a call into Python over many samples
+
+
+class SourceStatus:
+    """What a source tells about its samples and itself. Any thread may read it."""
+
+    def __init__(
+        self,
+        samp_rate: float,
+        is_complex: bool,
+        center_hz: float | None,
+        live: bool,
+        duration_s: float,
+        total_samples: int | None = None,
+    ) -> None:
+        require_within("duration_s", duration_s, 0, 1e9)
+        self.samp_rate = float(samp_rate)
+        self.is_complex = is_complex
+        self.center_hz = center_hz
+        self.live = live
+        self._limit = max(1, round(duration_s * samp_rate)) if duration_s else float("inf")
+        self.total_samples = total_samples and int(min(total_samples, self._limit))
+        self.samples_read = 0
+        self.overruns = 0
+        self._error: Exception | None = None
+        self._clipped_values = 0
+
+    @property
+    def expected_carrier_hz(self) -> float | None:
+        """Where 77.5 kHz lies in the samples, if the centre is known and the band holds it."""
+        return expected_carrier_hz(self.center_hz, self.samp_rate, self.is_complex)
+
+    @property
+    def clipping(self) -> float:
+        """The share of values at full scale so far."""
+        return self._clipped_values / max(1, self.samples_read * (1 + self.is_complex))
+
+    @property
+    def progress(self) -> float | None:
+        """From 0 to 1, or None if no end is in sight."""
+        end = self.total_samples or self._limit
+        return None if end == float("inf") else min(1.0, self.samples_read / end)
+
+    @property
+    def error(self) -> Exception | None:
+        """What ended the stream early."""
+        return self._error
+
+    def finish(self) -> None:
+        """Ends the stream, so that the flowgraph works off what it holds and stops."""
+        self._limit = 0
+
+    def _fail(self, error: Exception) -> None:
+        self._error = error
+        log.error("%s", error)
+
+
+class ChunkSource(SourceStatus, gr.sync_block):
+    """Plays chunks of stored values. With `channel` None, their two columns are I and Q."""
+
+    def __init__(
+        self,
+        name: str,
+        chunks: Iterator[np.ndarray | Gap],
+        encoding: Encoding,
+        channel: int | None,
+        progress: Callable[[], float | None] = lambda: None,
+        **status: Any,
+    ) -> None:
+        is_complex = channel is None
+        gr.sync_block.__init__(self, name, None, [np.complex64 if is_complex else np.float32])
+        SourceStatus.__init__(self, is_complex=is_complex, **status)
+        self.set_min_output_buffer(0, _BUFFER_SAMPLES)
+        self._chunks = chunks
+        self._encoding = encoding
+        self._channel = channel
+        self._reader_progress = progress
+        self._pending = NOTHING_YET
+        self._zeros_owed = 0
+
+    @property
+    def progress(self) -> float | None:
+        shares = (super().progress, None if self.total_samples else self._reader_progress())
+        return max((share for share in shares if share is not None), default=None)
+
+    def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
+        room = int(min(len(output_items[0]), self._limit - self.samples_read))
+        if room <= 0:
+            return WORK_DONE
+        try:
+            count = self._fill(output_items[0][:room])
+        except StopIteration:
+            return WORK_DONE
+        except Exception as error:  # one that left work() would hang the flowgraph
+            self._fail(error)
+            return WORK_DONE
+        self.samples_read += count
+        return count
+
+    def _fill(self, out: np.ndarray) -> int:
+        if not self._zeros_owed and not len(self._pending):
+            chunk = next(self._chunks)
+            if isinstance(chunk, Gap):
+                self._note_gap(chunk)
+            else:
+                self._pending = chunk
+        if self._zeros_owed:
+            count = min(len(out), self._zeros_owed)
+            out[:count] = 0
+            self._zeros_owed -= count
+            return count
+        values, self._pending = self._pending[: len(out)], self._pending[len(out) :]
+        count = len(values)
+        if count:
+            values = values.reshape(-1) if self._channel is None else values[:, self._channel]
+            self._encoding.to_floats(values, out[:count].view(np.float32))
+            self._clipped_values += self._encoding.count_clipped(values)
+        return count
+
+    def _note_gap(self, gap: Gap) -> None:
+        """Zeros stand in for a known loss, so that later samples keep their place in time."""
+        self.overruns += 1
+        self._zeros_owed = gap.samples
+        tag = pmt.intern(OVERRUN_TAG)
+        self.add_item_tag(0, self.samples_read, tag, pmt.from_long(gap.samples))
+        if gap.samples and self.overruns.bit_count() == 1:  # ever more rarely
+            log.warning(
+                "overrun %d: %.2f s of samples lost; lower the rate or the computer's load",
+                self.overruns,
+                gap.samples / self.samp_rate,
+            )
