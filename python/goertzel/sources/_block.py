@@ -40,6 +40,7 @@ class SourceStatus:
         self.overruns = 0
         self._error: Exception | None = None
         self._clipped_values = 0
+        self._finished = False
 
     @property
     def expected_carrier_hz(self) -> float | None:
@@ -64,7 +65,7 @@ class SourceStatus:
 
     def finish(self) -> None:
         """Ends the stream, so that the flowgraph works off what it holds and stops."""
-        self._limit = 0
+        self._finished = True
 
     def _fail(self, error: Exception) -> None:
         self._error = error
@@ -101,7 +102,7 @@ class ChunkSource(SourceStatus, gr.sync_block):
 
     def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
         room = int(min(len(output_items[0]), self._limit - self.samples_read))
-        if room <= 0:
+        if room <= 0 or self._finished:
             return WORK_DONE
         try:
             count = self._fill(output_items[0][:room])
