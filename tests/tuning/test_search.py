@@ -127,6 +127,12 @@ def test_a_carrier_without_the_code_is_found():
     assert_holds(tune(samples, RATE), 213, by_s=7)
 
 
+def test_a_fast_agc_does_not_hide_the_carrier():
+    samples = dcf77(RATE, 30, carrier_hz=213, cn0_db_hz=55)
+    level = np.convolve(abs(samples), np.exp(-np.arange(800) / 80) / 80)[: len(samples)]
+    assert_holds(tune(samples / (level + 0.05), RATE), 213, by_s=4)
+
+
 def test_an_emulator_that_switches_off_is_found_by_its_minute_mark():
     keyed = dcf77(RATE, 64, carrier_hz=213, phase_code=False, start="2026-05-04T10:20:01")
     result = tune(keyed * (abs(keyed) > 0.5) + noise(RATE, 64, 50), RATE)

@@ -13,7 +13,6 @@ from ._keying import Keying, blank, measure_keying, without_neighbours
 _PULL_IN_HZ = 12.0
 _FASTEST_DRIFT_HZ_PER_S = 2.0
 _DRIFT_STEPS = 24  # on each side of none
-_KEYED_SIGMAS = 4.5
 
 _CODE_SEARCH_S = 0.03  # on each side of where the drop puts it
 _CLOCK_ERROR = 1100e-6
@@ -46,7 +45,7 @@ def examine(baseband: np.ndarray, rate: float, centre_hz: float) -> Candidate | 
     reference /= np.convolve(np.ones(len(envelope)), second, "same")
     in_phase = (envelope * np.exp(-1j * np.angle(reference))).real
     keying = measure_keying(in_phase, abs(reference), times_s)
-    if keying is None or not keying.is_keyed(_KEYED_SIGMAS):
+    if keying is None or not keying.dips:
         return None
 
     phase += np.unwrap(np.angle(reference))

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from ._converter import Converter, envelope_stages
-from ._keying import blank, measure_keying, without_neighbours
+from ._keying import SHALLOWEST_LEVEL, blank, measure_keying, without_neighbours
 from ._search import STEPS_PER_S
 
 _REACH_HZ = 8.0
@@ -127,4 +127,4 @@ class Follower:
         keying = measure_keying(*np.concatenate(self._seconds, axis=1))
         if keying is not None and self._unseen_s == 0:
             self.cn0_db_hz = keying.cn0_db_hz
-            self._keyed = keying.drop_level - 3 * keying.drop_error < 0.6
+            self._keyed = keying.drop_level - 3 * keying.drop_error < SHALLOWEST_LEVEL

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+SHALLOWEST_LEVEL = 0.85  # of a drop that counts as one
+
 _SLOTS = 100  # of 10 ms
 _EDGE = np.zeros(_SLOTS)
 _EDGE[-10:], _EDGE[:10], _EDGE[10:20] = 1.3, -1.0, -0.3
@@ -51,9 +53,17 @@ class Keying:
     skips_a_drop: bool  # as DCF77 does in second 59, and MSF never
     cn0_db_hz: float
 
-    def is_keyed(self, sigmas: float) -> bool:
-        deep = -0.2 - 3 * self.drop_error < self.drop_level < 0.6
-        return deep and 1 - self.drop_level > sigmas * self.drop_error and self.ripple < 0.3
+    @property
+    def dips(self) -> bool:
+        """Enough to look for the phase code, even if a fast AGC has filled in most of the drop."""
+        return (
+            self.drop_level < min(SHALLOWEST_LEVEL, 1 - 4.5 * self.drop_error) and self.ripple < 0.6
+        )
+
+    @property
+    def is_clearly_keyed(self) -> bool:
+        deep = -0.2 - 3 * self.drop_error < self.drop_level < min(0.6, 1 - 7 * self.drop_error)
+        return deep and self.ripple < 0.3
 
     @property
     def keeps_some_carrier(self) -> bool:

@@ -21,7 +21,6 @@ _FAST_DRIFT_DB_HZ = 34.0
 _MEMORY_BYTES = 48e6
 _MOST_EXAMINED = 6
 _PATIENCE_S = 6  # before a carrier without the phase code is taken, lest one with it turns up
-_CODELESS_SIGMAS = 7.0
 _ADC_CLOCK_ERROR_HZ = 100.0
 _MSF_BELOW_HZ = 17500.0
 
@@ -83,9 +82,9 @@ class Search:
         examined = map(self._examine, dipping[:_MOST_EXAMINED])
         keyed = [candidate for candidate in examined if candidate is not None]
         found = _strongest(candidate for candidate in keyed if candidate.has_phase_code)
-        clear = [candidate for candidate in keyed if candidate.keying.is_keyed(_CODELESS_SIGMAS)]
+        clear = [candidate for candidate in keyed if candidate.keying.is_clearly_keyed]
         if found is None and not patient:
-            found = _strongest(c for c in clear if self._passes_without_code(c, keyed))
+            found = _strongest(c for c in clear if self._passes_without_code(c, clear))
         self.doubtful = _strongest(clear)
         return found
 

@@ -83,7 +83,7 @@ class Survey:
         lowest = np.argmin(fold, axis=0)
         steady = np.take_along_axis(fold, (lowest + np.arange(5, 17)[:, None]) % _SLOTS, axis=0)
         level, dip = steady.mean(axis=0), fold.min(axis=0)
-        score = np.where(dip < 0.65 * level, (level - dip) / (steady.std(axis=0) + 0.01), 0)
+        score = np.where(dip < 0.8 * level, (level - dip) / (steady.std(axis=0) + 0.01), 0)
 
         def line(index: int) -> Line:
             cn0 = float(excess[index]) * self._noise_bandwidth_hz
