@@ -1,0 +1,61 @@
+"""The dictionaries that both decoders publish."""
+
+import math
+
+import numpy as np
+
+from .._messages import Event
+from ._seconds.finder import SecondFinder
+from ._timecode import Dcf77Frame
+
+
+def minute_event(
+    finder: SecondFinder, number: int, frame: Dcf77Frame, bits: str, confirmed: bool
+) -> Event:
+    """For the minute that begins with second `number`."""
+    return {
+        "event": "minute",
+        "time": frame.time.isoformat(),
+        "offset": round(finder.start_s(number), 7),
+        "confirmed": confirmed,
+        "summer_time": frame.summer_time,
+        "zone_change_announced": frame.zone_change_announced,
+        "leap_second_announced": frame.leap_second_announced,
+        "call_bit": frame.call_bit,
+        "bits": bits,
+        **_reception(finder, 60),
+    }
+
+
+def second_event(finder: SecondFinder, bit: str) -> Event:
+    """For the second that was read last."""
+    return {
+        "event": "second",
+        "offset": round(finder.start_s(finder.count - 1), 7),
+        "bit": int(bit) if bit.isdigit() else None,
+        **_reception(finder, 10),
+    }
+
+
+class LossWatch:
+    """Reports each loss of the signal once."""
+
+    def __init__(self, finder: SecondFinder) -> None:
+        self._finder = finder
+        self._lost = False
+
+    def events(self) -> list[Event]:
+        was_lost, self._lost = self._lost, self._finder.lost
+        if was_lost or not self._lost:
+            return []
+        return [
+            {"event": "signal_lost", "offset": round(self._finder.start_s(self._finder.count), 3)}
+        ]
+
+
+def _reception(finder: SecondFinder, seconds: int) -> Event:
+    figures = {"clock_error_ppm": round((finder.period_s - 1) * 1e6, 2)}
+    cn0 = float(np.mean(finder.readings["cn0"][-seconds:]))
+    if cn0 > 0:
+        figures["cn0_db_hz"] = round(10 * math.log10(cn0), 1)
+    return figures
