@@ -7,7 +7,7 @@ import pmt
 from gnuradio import gr
 
 from .._messages import publish
-from .._native import input_ends_within
+from .._native import _await_delivery, input_ends_within
 from ._tuner import Tuned, Tuner
 
 _CARRIER_TAG = pmt.intern("carrier_hz")
@@ -53,6 +53,7 @@ class _TunerBlock(gr.basic_block):
             self._queue(self._tuner.process(samples))
             if self._finished:
                 self._queue(self._tuner.finish())
+                _await_delivery(self.gateway, "status")
             self.consume(0, len(samples))
 
         count = 0
