@@ -38,6 +38,7 @@ class InputSpec:
     ppm: float | None = None
     bias_tee: bool = False
     direct_sampling: bool = False
+    reconnect: float | None = None
     sim_real_time: bool = False
     signal: Signal = Signal()
 
@@ -102,6 +103,9 @@ _OPTIONS = [
     click.option("--ppm", type=float, metavar="PPM", help="Error of the radio's crystal."),
     click.option("--bias-tee", is_flag=True, help="Power the antenna from the RTL-SDR."),
     click.option("--direct-sampling", is_flag=True, help="Bypass an RTL-SDR Blog V3's tuner."),
+    click.option(
+        "--reconnect", type=float, metavar="S", help="Retry rtl_tcp for so long.  [default: 60]"
+    ),
     click.option("--sim-real-time", is_flag=True, help="Run sim at a radio's pace, without end."),
 ]
 
@@ -117,11 +121,43 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 def open_input(spec: InputSpec, carrier_hz: float | None = None, real: bool = False) -> Input:
     """`sim` puts its carrier at `carrier_hz`. With `real`, two channels are never guessed as IQ."""
-    iq = False if real and spec.iq is None else spec.iq
+    scheme, _, address = spec.input.partition(":")
     if spec.input == "sim":
-        return Input("sim", _open_sim(spec, carrier_hz))
+        block: Any = _open_sim(spec, carrier_hz)
+    elif scheme in _DEVICES:
+        block = _open_device(spec, scheme, address)
+    else:
+        block = _open_recording(spec, iq=False if real and spec.iq is None else spec.iq)
+    return Input(spec.input, block)
+
+
+_RADIO_FLAGS = "center upconverter gain ppm"
+_DEVICES = {
+    "rtlsdr": (sources.rtlsdr_source, f"{_RADIO_FLAGS} bias_tee direct_sampling"),
+    "rtl_tcp": (sources.rtl_tcp_source, f"{_RADIO_FLAGS} bias_tee direct_sampling reconnect"),
+    "soapy": (sources.soapy_source, _RADIO_FLAGS),
+    "audio": (sources.sound_card_source, "center iq channel"),
+}
+_PARAMETERS = {
+    "rate": "samp_rate",
+    "center": "center_hz",
+    "gain": "gain_db",
+    "duration": "duration_s",
+    "reconnect": "reconnect_s",
+}
+
+
+def _open_device(spec: InputSpec, scheme: str, address: str) -> Any:
+    make, flags = _DEVICES[scheme]
+    _refuse_flags_except(spec, scheme, flags)
+    values = {name: getattr(spec, name) for name in ["rate", "duration", *flags.split()]}
+    given = {_PARAMETERS.get(name, name): each for name, each in values.items() if each is not None}
+    return make(address.removeprefix("//"), **given)
+
+
+def _open_recording(spec: InputSpec, iq: bool | None) -> sources.recording_source:
     _refuse_flags_except(spec, "a recording", "format center iq channel upconverter")
-    block = sources.recording_source(
+    return sources.recording_source(
         spec.input,
         samp_rate=spec.rate,
         format=spec.format,
@@ -131,7 +167,6 @@ def open_input(spec: InputSpec, carrier_hz: float | None = None, real: bool = Fa
         upconverter=spec.upconverter,
         duration_s=spec.duration or 0,
     )
-    return Input(spec.input, block)
 
 
 def _refuse_flags_except(spec: InputSpec, kind: str, allowed: str) -> None:

@@ -1,5 +1,6 @@
 """Runs a flowgraph to its end: the end of the input, an error, a signal or a closed pipe."""
 
+import logging
 import os
 import select
 import signal
@@ -11,12 +12,22 @@ from typing import Any
 
 from gnuradio import gr
 
+from .._errors import DeviceError
 from ._input import Input
 
 _DRAIN_S = 2.0  # for the flowgraph to work off what it holds, before it is stopped
 _STOP_S = 1.0
 
 _failures: list[Exception] = []
+
+
+class _BlockFailures(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if failure := getattr(record, "failure", None):
+            _failures.append(failure)
+
+
+logging.getLogger("gnuradio.goertzel").addHandler(_BlockFailures())
 
 
 def guarded(handler: Callable[..., None]) -> Callable[..., None]:
@@ -53,7 +64,12 @@ def run(
     """
     _failures.clear()
     with _caught_signals() as signals, _display(source, status, progress) as refresh:
-        top.start()
+        try:
+            top.start()
+        except RuntimeError as error:  # some drivers refuse their settings only now
+            if source.live:
+                raise DeviceError(f"{source.name} did not start: {error}") from error
+            raise
         waiter = threading.Thread(target=top.wait, daemon=True)
         waiter.start()
         try:
@@ -68,12 +84,12 @@ def run(
             _failures.append(error)
         finally:
             _wind_down(top, source, waiter)
-    error = source.error or next(iter(_failures), None)
-    if isinstance(error, BrokenPipeError):
+    failure = source.error or next(iter(_failures), None)
+    if isinstance(failure, BrokenPipeError):
         discard_output()
         return signal.SIGPIPE
-    if error:
-        raise error
+    if failure:
+        raise failure
     return signals[0] if signals else None
 
 

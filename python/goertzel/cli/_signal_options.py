@@ -35,7 +35,7 @@ def signal_options(prefix: str = "") -> Decorator:
         ("frequency-error", "frequency_error_hz", HERTZ, "HZ", "Move the carrier by this much."),
         ("drift", "drift_hz_per_s", float, "HZ_PER_S", "Let the carrier drift."),
         ("clock-error", "clock_error_ppm", float, "PPM", "Error of the sample clock."),
-        ("leap-second", "leap_second", str, "TIME", "Insert a leap second before this time."),
+        ("leap-second", "leap_second", str, "DAY", "End this UTC day with a leap second."),
         ("seed", "seed", int, "N", "Seed of the noise."),
     ]
     switches = [

@@ -9,7 +9,7 @@ from gnuradio import gr
 
 from .._checks import require_within
 from ._encodings import Encoding
-from ._stream import NOTHING_YET, Gap, log
+from ._stream import NOTHING_YET, Gap, log, report_failure
 from ._tuning import expected_carrier_hz
 
 OVERRUN_TAG = "overrun"
@@ -67,9 +67,21 @@ class SourceStatus:
         """Ends the stream, so that the flowgraph works off what it holds and stops."""
         self._finished = True
 
+    def _room(self, wanted: int) -> int:
+        """How many of the `wanted` samples come before the end."""
+        return 0 if self._finished else int(min(wanted, self._limit - self.samples_read))
+
+    def _warn_of_overrun(self, lost_s: float) -> None:
+        if self.overruns.bit_count() == 1:  # ever more rarely
+            log.warning(
+                "overrun %d: %.2f s of samples lost; lower the rate or the computer's load",
+                self.overruns,
+                lost_s,
+            )
+
     def _fail(self, error: Exception) -> None:
         self._error = error
-        log.error("%s", error)
+        report_failure(error)
 
 
 class ChunkSource(SourceStatus, gr.sync_block):
@@ -101,8 +113,8 @@ class ChunkSource(SourceStatus, gr.sync_block):
         return max((share for share in shares if share is not None), default=None)
 
     def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
-        room = int(min(len(output_items[0]), self._limit - self.samples_read))
-        if room <= 0 or self._finished:
+        room = self._room(len(output_items[0]))
+        if not room:
             return WORK_DONE
         try:
             count = self._fill(output_items[0][:room])
@@ -130,8 +142,7 @@ class ChunkSource(SourceStatus, gr.sync_block):
         count = len(values)
         if count:
             values = values.reshape(-1) if self._channel is None else values[:, self._channel]
-            self._encoding.to_floats(values, out[:count].view(np.float32))
-            self._clipped_values += self._encoding.count_clipped(values)
+            self._clipped_values += self._encoding.to_floats(values, out[:count].view(np.float32))
         return count
 
     def _note_gap(self, gap: Gap) -> None:
@@ -140,9 +151,5 @@ class ChunkSource(SourceStatus, gr.sync_block):
         self._zeros_owed = gap.samples
         tag = pmt.intern(OVERRUN_TAG)
         self.add_item_tag(0, self.samples_read, tag, pmt.from_long(gap.samples))
-        if gap.samples and self.overruns.bit_count() == 1:  # ever more rarely
-            log.warning(
-                "overrun %d: %.2f s of samples lost; lower the rate or the computer's load",
-                self.overruns,
-                gap.samples / self.samp_rate,
-            )
+        if gap.samples:
+            self._warn_of_overrun(gap.samples / self.samp_rate)

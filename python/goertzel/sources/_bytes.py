@@ -6,7 +6,7 @@ import stat
 import termios
 import tty
 import weakref
-from collections.abc import Generator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -81,28 +81,46 @@ class ByteReader:
         """For files only. Leaves the position alone."""
         return os.pread(self.fd, count, position)
 
+    def rewound_fd(self) -> int:
+        """For a library that reads the file by itself, and closes this."""
+        os.lseek(self.fd, 0, os.SEEK_SET)
+        return os.dup(self.fd)
+
+    def at_end_of_file(self) -> bool:
+        return os.lseek(self.fd, 0, os.SEEK_CUR) == self.size
+
     def skip(self, count: int) -> None:
         while count > 0 and (data := self.read(min(count, CHUNK_BYTES))):
             count -= len(data)
 
     def frames(
         self, encoding: Encoding, channels: int, byte_count: int | None = None
-    ) -> Generator[np.ndarray, None, None]:
-        """The whole frames in the next `byte_count` bytes, or up to the end."""
-        frame_bytes = encoding.width * channels
-        stop = float("inf") if byte_count is None else self.position + byte_count
-        rest = b""
-        while self.position < stop:
-            data = self.read_some(int(min(CHUNK_BYTES, stop - self.position)))
-            if data is None:
-                yield NOTHING_YET
-                continue
-            if not data:
-                return
-            data = rest + data
-            count = len(data) // frame_bytes
-            rest = data[count * frame_bytes :]
-            yield encoding.unpack(data, count * channels).reshape(count, channels)
+    ) -> Iterator[np.ndarray]:
+        return read_frames(self.read_some, encoding, channels, byte_count)
+
+
+def read_frames(
+    read_some: Callable[[int], bytes | None],
+    encoding: Encoding,
+    channels: int,
+    byte_count: int | None = None,
+) -> Iterator[np.ndarray]:
+    """The whole frames in the next `byte_count` bytes, or up to the end."""
+    frame_bytes = encoding.width * channels
+    left = float("inf") if byte_count is None else byte_count
+    rest = b""
+    while left > 0:
+        data = read_some(int(min(CHUNK_BYTES, left)))
+        if data is None:
+            yield NOTHING_YET
+            continue
+        if not data:
+            return
+        left -= len(data)
+        data = rest + data
+        count = len(data) // frame_bytes
+        rest = data[count * frame_bytes :]
+        yield encoding.unpack(data, count * channels).reshape(count, channels)
 
 
 def _open(path: str) -> int:

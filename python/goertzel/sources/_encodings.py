@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._native import _integers_to_floats
+
 
 @dataclass(frozen=True)
 class Encoding:
@@ -26,16 +28,19 @@ class Encoding:
         high_bytes[:] = np.frombuffer(data, np.uint8, 3 * count).reshape(count, 3)
         return wide.view(self.dtype).ravel()
 
-    def to_floats(self, values: np.ndarray, out: np.ndarray) -> None:
+    def to_floats(self, values: np.ndarray, out: np.ndarray) -> int:
+        """Returns how many of the values are clipped."""
+        if self.dtype.itemsize <= 2:
+            native = np.require(values, self.dtype.newbyteorder("="), ["C", "ALIGNED"])
+            return _integers_to_floats(native, self.zero, 1 / self.full_scale, out)
         with np.errstate(all="ignore"):  # damaged floats become NaN or infinite, as they should
-            if self.zero and self.dtype.itemsize > 2:  # float32 would round before subtracting
+            if self.zero:  # float32 would round before subtracting
                 np.subtract(values, self.zero, out=out, dtype=np.float64, casting="unsafe")
             else:
                 np.copyto(out, values, casting="unsafe")
-                if self.zero:
-                    out -= np.float32(self.zero)
             if self.full_scale != 1:
                 out *= np.float32(1 / self.full_scale)
+        return self._count_clipped(values)
 
     def from_floats(self, floats: np.ndarray) -> np.ndarray:
         """Values to store; those beyond full scale are clipped."""
@@ -45,7 +50,7 @@ class Encoding:
         scaled = np.rint(floats.astype(np.float64) * self.full_scale + self.zero)
         return scaled.clip(limits.min, limits.max).astype(self.dtype)
 
-    def count_clipped(self, values: np.ndarray) -> int:
+    def _count_clipped(self, values: np.ndarray) -> int:
         if self.rails is None or not values.size:
             return 0
         low, high = self.rails

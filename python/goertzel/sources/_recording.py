@@ -3,18 +3,18 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from .._checks import require_finite, require_positive, require_within
 from . import _channels
 from ._block import ChunkSource
-from ._bytes import ByteReader
-from ._encodings import RAW_FORMATS
 from ._names import NameHints, hints_from_name
+from ._open import open_stream
 from ._stream import MAX_SAMP_RATE, NOTHING_YET, Stream
 from ._tuning import antenna_center_hz
-from ._wav import is_wav, open_wav
 
 _BIAS_PROBE_S = 0.25
 
@@ -48,7 +48,7 @@ class recording_source(ChunkSource):
             require_finite("center_hz", center_hz)
         hints = hints_from_name(path)
         with _errors_named(path):
-            stream = _open(path, format, hints, samp_rate)
+            stream = open_stream(path, format, hints, samp_rate)
             samp_rate = samp_rate or stream.samp_rate or hints.samp_rate
             if not samp_rate:
                 raise ValueError("the sample rate is not known: give it with --rate (samp_rate)")
@@ -62,7 +62,7 @@ class recording_source(ChunkSource):
             center_hz = antenna_center_hz(center_hz, samp_rate, upconverter)
         super().__init__(
             "recording_source",
-            _chunks(path, stream, samp_rate),
+            self._play(path, stream),
             stream.encoding,
             column,
             stream.progress,
@@ -72,6 +72,26 @@ class recording_source(ChunkSource):
             duration_s=duration_s,
             total_samples=stream.total_frames,
         )
+
+    def _play(self, path: str, stream: Stream) -> Iterator[np.ndarray]:
+        with _errors_named(path):
+            wanted = int(np.clip(_BIAS_PROBE_S * self.samp_rate, 1, 1 << 16))
+            held: list[np.ndarray] = []
+            count = 0
+            for chunk in stream.chunks:
+                if len(chunk):
+                    held.append(chunk)
+                    count += len(chunk)
+                if count >= (wanted if stream.unsigned_adc else 1):
+                    break
+                yield NOTHING_YET
+            if not held:
+                raise ValueError("ended before the first sample")
+            if stream.unsigned_adc:  # its bias could hide a weak signal
+                first = np.concatenate(held)[:wanted]
+                bias = (first if self._channel is None else first[:, self._channel]).mean()
+                self._encoding = replace(stream.encoding, zero=float(np.nan_to_num(bias)))
+            yield from chain(held, stream.chunks)
 
 
 @contextmanager
@@ -85,47 +105,14 @@ def _errors_named(path: str) -> Iterator[None]:
         raise ValueError(f"{name}: {error}") from error
 
 
-def _open(path: str, format: str | None, hints: NameHints, samp_rate: float | None) -> Stream:
-    if format and format not in RAW_FORMATS:
-        raise ValueError(f"format must be one of {_FORMAT_NAMES}, not {format!r}")
-    reader = ByteReader(path)
-    if reader.size == 0:
-        raise ValueError("is empty")
-    # A pipe in a stated format is not looked into: its writer may not have started yet.
-    start = b"" if format and reader.live else reader.peek(12)
-    if is_wav(start) and not format:
-        stream = open_wav(reader)
-    elif format := format or hints.format:
-        stream = _open_raw(reader, format)
-    else:
-        flags = "--format" if samp_rate or hints.samp_rate else "--format and --rate"
-        raise ValueError(f"not a known kind of recording: for raw samples, give {flags}")
-    stream.live = reader.live
-    stream.progress = reader.progress
-    return stream
-
-
-_FORMAT_NAMES = "cu8, cs8, cs16, cf32, u8, u16, s16, f32"
-
-
-def _open_raw(reader: ByteReader, format: str) -> Stream:
-    stored = RAW_FORMATS[format]
-    iq = format.startswith("c")
-    channels = 2 if iq else 1
-    return Stream(
-        reader.frames(stored, channels),
-        stored,
-        channels,
-        iq=iq,
-        total_frames=reader.remaining and reader.remaining // (stored.width * channels),
-        unsigned_adc=format.startswith("u"),
-    )
-
-
 def _choose_column(
     stream: Stream, samp_rate: float, iq: bool | None, channel: int | None, hints: NameHints
 ) -> int | None:
     """None for I and Q."""
+    if stream.iq and stream.channels > 2:  # several complex channels: keep one pair
+        first = 2 * int(require_within("channel", channel or 1, 1, stream.channels // 2)) - 2
+        stream.chunks = (chunk[:, first : first + 2] for chunk in stream.chunks)
+        stream.channels, channel = 2, None
     if channel is not None:
         if iq:
             raise ValueError("iq takes both channels, so it does not go with channel")
@@ -143,33 +130,3 @@ def _choose_column(
     if may_be_iq and _channels.looks_like_iq(values, samp_rate):
         return None
     return _channels.loudest(values)
-
-
-def _chunks(path: str, stream: Stream, samp_rate: float) -> Iterator[np.ndarray]:
-    with _errors_named(path):
-        chunks = _unbiased(stream, samp_rate) if stream.unsigned_adc else stream.chunks
-        empty = True
-        for chunk in chunks:
-            empty = empty and not len(chunk)
-            yield chunk
-        if empty:
-            raise ValueError("ended before the first sample")
-
-
-def _unbiased(stream: Stream, samp_rate: float) -> Iterator[np.ndarray]:
-    """Moves the mean of the first samples to mid-scale, so that the bias hides no weak signal."""
-    wanted = int(np.clip(_BIAS_PROBE_S * samp_rate, 1, 1 << 16))
-    held: list[np.ndarray] = []
-    count = 0
-    for chunk in stream.chunks:
-        if len(chunk):
-            held.append(chunk)
-            count += len(chunk)
-        if count >= wanted:
-            break
-        yield NOTHING_YET
-    if held:
-        first = np.concatenate(held)
-        shift = stream.encoding.zero - first[:wanted].mean(axis=0).round()
-        yield first + shift
-        yield from (chunk + shift if len(chunk) else chunk for chunk in stream.chunks)

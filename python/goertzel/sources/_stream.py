@@ -12,8 +12,14 @@ from ._encodings import Encoding
 MAX_SAMP_RATE = 1e10
 MAX_CHANNELS = 256
 WAIT_S = 0.1  # the longest that a reader blocks, so that a flowgraph can always stop
+STALL_S = 3.0  # without samples for so long, a device has failed
 
 log = logging.getLogger("gnuradio.goertzel")
+
+
+def report_failure(error: Exception) -> None:
+    """A block cannot raise from its thread. The command takes the error from the log record."""
+    log.error("%s", error, extra={"failure": error})
 
 
 @dataclass(frozen=True)
