@@ -14,7 +14,9 @@ from ._tuning import expected_carrier_hz
 
 OVERRUN_TAG = "overrun"
 WORK_DONE = -1  # the gateway cannot compare gr.WORK_DONE with a number
-_BUFFER_SAMPLES = 1 << 16  # spreads the cost of a call into Python over many samples
+# A long buffer spreads the cost of a call into Python over many samples.
+_BUFFER_S = 0.25
+_BUFFER_SAMPLES = (1 << 15, 1 << 19)
 
 
 class SourceStatus:
@@ -99,7 +101,7 @@ class ChunkSource(SourceStatus, gr.sync_block):
         is_complex = channel is None
         gr.sync_block.__init__(self, name, None, [np.complex64 if is_complex else np.float32])
         SourceStatus.__init__(self, is_complex=is_complex, **status)
-        self.set_min_output_buffer(0, _BUFFER_SAMPLES)
+        self.set_min_output_buffer(0, int(np.clip(_BUFFER_S * self.samp_rate, *_BUFFER_SAMPLES)))
         self._chunks = chunks
         self._encoding = encoding
         self._channel = channel

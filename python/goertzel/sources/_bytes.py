@@ -13,7 +13,7 @@ import numpy as np
 from ._encodings import Encoding
 from ._stream import NOTHING_YET, WAIT_S
 
-CHUNK_BYTES = 1 << 17
+CHUNK_BYTES = 1 << 19
 
 
 class ByteReader:

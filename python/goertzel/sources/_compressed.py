@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ._bytes import CHUNK_BYTES, ByteReader
+from ._bytes import ByteReader
 from ._encodings import AUDIO, FLOAT
 from ._stream import MAX_CHANNELS, Stream, log
 
 _MAGICS = (b"fLaC", b"OggS", b"ID3\2", b"ID3\3", b"ID3\4", b"caff", b".snd", b"riff.\x91")
+_CHUNK_FRAMES = 4096  # the most that is lost before a cut
 _UNKNOWN_LENGTH = 1 << 56  # libsndfile gives a huge number
 
 
@@ -19,7 +20,9 @@ def is_audio_container(start: bytes) -> bool:
 
 def open_with_libsndfile(reader: ByteReader) -> Stream:
     if reader.live:
-        raise ValueError("compressed audio can be read only from a file: pipe in WAV or raw samples")
+        raise ValueError(
+            "compressed audio can be read only from a file: pipe in WAV or raw samples"
+        )
     try:
         import soundfile
     except (ImportError, OSError) as error:
@@ -50,7 +53,7 @@ def _chunks(file: Any, reader: ByteReader) -> Iterator[np.ndarray]:
     with file:
         while True:
             try:
-                chunk = file.read(CHUNK_BYTES // 16 // file.channels, "float32", always_2d=True)
+                chunk = file.read(_CHUNK_FRAMES, "float32", always_2d=True)
             except RuntimeError as error:
                 if not frames or not reader.at_end_of_file():
                     where = f"{frames / file.samplerate:.1f} s"

@@ -9,6 +9,7 @@ from ._radio import TOO_LOW, RadioSettings, driver_output
 
 _NO_ACCESS, _BUSY = -3, -6  # libusb's errors
 _DVB_DRIVER = Path("/sys/bus/usb/drivers/dvb_usb_rtl28xxu")
+_PLAIN_R828D_CRYSTAL_HZ = 16_000_000  # what a driver from before the V4 takes it to have
 _INSTALL = "pip install 'pyrtlsdr[lib]'"
 _NO_PERMISSION = (
     "no permission to use the RTL-SDR: install its udev rules (apt install rtl-sdr),"
@@ -37,12 +38,17 @@ def open_dongle(device: str, settings: RadioSettings) -> Any:
         except OSError as error:
             raise DeviceError(_why_not_open(error, printed())) from error
         try:
+            if is_v4 and _tuner_crystal_hz(rtlsdr.librtlsdr, dongle) == _PLAIN_R828D_CRYSTAL_HZ:
+                raise DeviceError(
+                    "this librtlsdr does not know the Blog V4: run the rtl_tcp of RTL-SDR Blog's"
+                    " driver, and read from rtl_tcp://localhost"
+                )
             if is_v4 and settings.direct_sampling:
                 raise ValueError("a Blog V4 has its own upconverter: leave out --direct-sampling")
             if settings.below_tuner and not is_v4:
                 raise ValueError(TOO_LOW)
             _configure(dongle, settings)
-        except ValueError:
+        except (ValueError, DeviceError):
             dongle.close()
             raise
         except OSError as error:
@@ -66,6 +72,12 @@ def _configure(dongle: Any, settings: RadioSettings) -> None:
     dongle.set_center_freq(settings.tuned_hz)
     set_gain(dongle, settings)
     dongle.set_bias_tee(settings.bias_tee)
+
+
+def _tuner_crystal_hz(library: Any, dongle: Any) -> int:
+    adc, tuner = ctypes.c_uint(), ctypes.c_uint()
+    library.rtlsdr_get_xtal_freq(dongle.dev_p, ctypes.byref(adc), ctypes.byref(tuner))
+    return tuner.value
 
 
 def _usb_strings(library: Any, index: int) -> list[str]:
@@ -102,7 +114,9 @@ def _why_not_open(error: OSError, printed: str) -> str:
     if any(_DVB_DRIVER.glob("*:*")):
         return f"the kernel's DVB driver holds the RTL-SDR: {unload}"
     if "Kernel driver is active" in printed:  # librtlsdr cannot tell which it is
-        return f"the DVB driver or another program holds the RTL-SDR: {unload}, or close the program"
+        return (
+            f"the DVB driver or another program holds the RTL-SDR: {unload}, or close the program"
+        )
     return "the RTL-SDR is busy: close the program that uses it (rtl_tcp, gqrx, ...)"
 
 

@@ -124,7 +124,9 @@ class sound_card_source(_DriverSource):
                 ) from error
             # gr-audio would go on at another rate, with only a warning.
             if other := re.search(r"requested (\d+) instead", printed()):
-                raise DeviceError(f"{what} cannot sample at {samp_rate:g} Hz: try --rate {other[1]}")
+                raise DeviceError(
+                    f"{what} cannot sample at {samp_rate:g} Hz: try --rate {other[1]}"
+                )
         super().__init__(
             "sound_card_source",
             what,
@@ -210,7 +212,9 @@ def _open_soapy(device: str, what: str) -> Any:
 
 def _lowest_rate(radio: Any) -> float:
     spans = radio.get_sample_rate_range(0)
-    fitting = [max(DEFAULT_RATE, each.minimum()) for each in spans if each.maximum() >= DEFAULT_RATE]
+    fitting = [
+        max(DEFAULT_RATE, each.minimum()) for each in spans if each.maximum() >= DEFAULT_RATE
+    ]
     return min(fitting, default=max((each.maximum() for each in spans), default=DEFAULT_RATE))
 
 

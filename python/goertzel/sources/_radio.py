@@ -64,9 +64,7 @@ def radio_settings(
     )
 
 
-def dongle_settings(
-    radio: RadioSettings, bias_tee: bool, direct_sampling: bool
-) -> RadioSettings:
+def dongle_settings(radio: RadioSettings, bias_tee: bool, direct_sampling: bool) -> RadioSettings:
     rate = round(require_finite("samp_rate", radio.samp_rate))
     if not (225000 < rate <= 300000 or 900000 < rate <= 3200000):
         raise ValueError(

@@ -99,7 +99,9 @@ class _Rows:
             yield self._parse_each(lines) if table is None else table
             self._line_number += len(lines)
         if self._stray:
-            log.warning("%s: %s and what follows are not samples: left out", self._path, self._stray)
+            log.warning(
+                "%s: %s and what follows are not samples: left out", self._path, self._stray
+            )
 
     def _parse_at_once(self, lines: list[str]) -> np.ndarray | None:
         """None unless every line is a plain row of numbers."""

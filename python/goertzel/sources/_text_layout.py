@@ -130,7 +130,9 @@ def _find_marks(body: list[str], lines: list[str], format: str) -> Layout:
 def _commas_are_decimal(body: list[str], lines: list[str]) -> bool:
     """`1,25` is one number or two."""
     words = [word for line in body for word in line.split()]
-    pairs = [re.fullmatch(r"([-+]?\d+),(\d+)([eE][-+]?\d+)?", word) for word in words if "," in word]
+    pairs = [
+        re.fullmatch(r"([-+]?\d+),(\d+)([eE][-+]?\d+)?", word) for word in words if "," in word
+    ]
     matches = [pair for pair in pairs if pair]
     if len(matches) < 0.99 * len(pairs):
         return False

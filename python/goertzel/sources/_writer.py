@@ -180,7 +180,9 @@ def _is_stream(path: str) -> bool:
 def _checked_format(format: str | None, iq: bool, default: str) -> str:
     format = format or default
     if format not in RAW_FORMATS or RAW_FORMATS[format].packed_24:
-        raise ValueError(f"format must be u8, s16, f32, cu8, cs16, cf32 or the like, not {format!r}")
+        raise ValueError(
+            f"format must be u8, s16, f32, cu8, cs16, cf32 or the like, not {format!r}"
+        )
     if format.startswith("c") and not iq:
         raise ValueError(f"format {format} is for IQ, and these samples are real")
     return "c" * iq + format.removeprefix("c")

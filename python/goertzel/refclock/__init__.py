@@ -1,0 +1,5 @@
+"""DCF77 as a reference clock for chrony and ntpd."""
+
+from ._sink import refclock_sink
+
+__all__ = ["refclock_sink"]

@@ -1,0 +1,78 @@
+"""When each sample was taken, from when the buffers that hold them arrive."""
+
+from collections import deque
+
+import numpy as np
+
+_WINDOW_S = 64
+_LEAST_S = 8  # of history, before any answer
+_MAX_SLOPE = 2e-3  # beyond any clock's error: such samples do not come in real time
+_EARLY_S = 0.05
+_LATE_S = (0.003, 0.05)  # the narrowest and widest tolerance
+
+
+class ArrivalMap:
+    """Buffering only ever delays, so the truth is the line under all the lags.
+
+    A lag is a buffer's time of arrival less its end's place in the stream. The least of each
+    second is kept. What remains in the answer is the shortest delay that the path ever has.
+    """
+
+    def __init__(self) -> None:
+        self._lags: deque[tuple[float, float]] = deque(maxlen=_WINDOW_S)  # stream_s, lag_s
+
+    def add(self, stream_s: float, arrival_s: float) -> None:
+        """All samples before `stream_s` had come by `arrival_s`."""
+        lags, lag_s = self._lags, arrival_s - stream_s
+        if lags and int(lags[-1][0]) == int(stream_s):
+            if lag_s < lags[-1][1]:
+                lags[-1] = (stream_s, lag_s)
+            return
+        self._forget_before_step()
+        lags.append((stream_s, lag_s))
+
+    def taken_at(self, stream_s: float) -> float | None:
+        """None unless the stream keeps pace with the clock, and lost nothing up to there."""
+        if len(self._lags) <= _LEAST_S:
+            return None
+        places, lags = np.array(self._lags).T
+        slope, lateness, tolerance_s = _fit(places, lags)
+        on_time = (lateness <= tolerance_s) & (places >= stream_s)
+        if abs(slope) > _MAX_SLOPE or stream_s < places[0] or not on_time.any():
+            return None
+        return float(stream_s + lags[-1] - lateness[-1] + slope * (stream_s - places[-1]))
+
+    def _forget_before_step(self) -> None:
+        lags = self._lags
+        if len(lags) < 2:
+            return
+        places, values = np.array(lags).T
+        if values[-1] < (values - _MAX_SLOPE * (places[-1] - places))[:-1].min() - _EARLY_S:
+            keep = 1  # everything before was a backlog
+        elif len(lags) > _LEAST_S + 2 and self._stays_late(places, values):
+            keep = _LEAST_S  # samples were lost
+        else:
+            return
+        while len(lags) > keep:
+            lags.popleft()
+
+    @staticmethod
+    def _stays_late(places: np.ndarray, lags: np.ndarray) -> bool:
+        slope, lateness, tolerance_s = _fit(places[:-_LEAST_S], lags[:-_LEAST_S])
+        last = -_LEAST_S - 1
+        line = lags[last] - lateness[-1] + slope * (places[-_LEAST_S:] - places[last])
+        return bool((lags[-_LEAST_S:] - line).min() > tolerance_s)
+
+
+def _fit(places: np.ndarray, lags: np.ndarray) -> tuple[float, np.ndarray, float]:
+    """The slope of the highest line under the lags, their heights above it, and the usual height.
+
+    That line is the edge of their lower convex hull which spans the middle.
+    """
+    middle = len(places) // 2
+    x, y = places - places[middle - 1 : middle + 1].mean(), lags - lags[0]
+    slopes = (y[middle:] - y[:middle, None]) / (x[middle:] - x[:middle, None])
+    heights = y[middle:] - slopes * x[middle:]
+    best = np.unravel_index(heights.argmin(), heights.shape)
+    lateness = y - heights[best] - slopes[best] * x
+    return float(slopes[best]), lateness, float(np.clip(3 * np.median(lateness), *_LATE_S))

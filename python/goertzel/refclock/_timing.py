@@ -1,0 +1,104 @@
+"""Turns the receiver's seconds into measurements of the system clock."""
+
+import time
+from collections import deque
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+
+from .._messages import Event
+from ._arrival import ArrivalMap
+
+_STALE_S = 6
+_JUMP_S = 0.05
+_WANDER = 2e-4  # of the computer's crystal
+_PROBATION_S = 120  # the receiver has dropped a lock that lost samples made wrong long before
+_LEAP_GUARD = timedelta(seconds=3)
+
+
+@dataclass(frozen=True)
+class Clocks:
+    """The computer's clocks at one instant."""
+
+    raw_s: float  # never adjusted
+    monotonic_s: float  # slewed with the system clock, but never stepped
+    system_ns: int
+
+    @classmethod
+    def now(cls) -> "Clocks":
+        return cls(time.clock_gettime(time.CLOCK_MONOTONIC_RAW), time.monotonic(), time.time_ns())
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One instant, in nanoseconds since 1970, by both clocks."""
+
+    system_ns: int
+    true_ns: int
+    leap_second_ahead: bool
+
+    @property
+    def offset_s(self) -> float:
+        return (self.true_ns - self.system_ns) / 1e9
+
+
+class SecondTimer:
+    """Works on the raw clock, so that the daemon's corrections do not feed back into it."""
+
+    def __init__(self) -> None:
+        self.held_back = ""  # why the last confirmed second gave no measurement
+        self._arrivals = ArrivalMap()
+        self._slew: deque[tuple[float, float]] = deque(maxlen=4 * _STALE_S)
+        self._last_s = -np.inf
+        self._leap_ahead = False
+        # Each is a raw time, and how far the true time was ahead of it.
+        self._accepted: tuple[float, float] | None = None
+        self._candidate: tuple[float, float] | None = None
+
+    def note_samples(self, stream_s: float, now: Clocks) -> None:
+        self._arrivals.add(stream_s, now.raw_s)
+        if not self._slew or now.raw_s - self._slew[-1][0] > 0.25:
+            self._slew.append((now.raw_s, now.monotonic_s))
+
+    def measure(self, event: Event, now: Clocks, delay_s: float) -> Measurement | None:
+        """`delay_s` passes between the transmitter's second and its earliest arrival here."""
+        if event.get("event") != "second" or not event.get("confirmed") or "time" not in event:
+            return None
+        utc = datetime.fromisoformat(event["time"]).astimezone(timezone.utc)
+        raw_s = self._arrivals.taken_at(event["offset"])
+        if raw_s is None or not 0 <= now.raw_s - raw_s < _STALE_S or raw_s <= self._last_s:
+            self.held_back = "the samples do not arrive steadily in real time"
+            return None
+        leap_ahead = bool(event.get("leap_second_announced")) and _month_ends(utc, hours=1)
+        if self._leap_ahead and _month_ends(utc - _LEAP_GUARD, seconds=2 * _LEAP_GUARD.seconds):
+            self._accepted = None  # the count of seconds since 1970 is about to repeat one
+            return None
+        self._leap_ahead = leap_ahead
+        if not self._is_continuous(raw_s, utc.timestamp()):
+            self.held_back = "the time has jumped, so it must first prove itself"
+            return None
+        self.held_back, self._last_s = "", raw_s
+        raws, monotonics = zip(*self._slew, (now.raw_s, now.monotonic_s), strict=True)
+        age_s = now.monotonic_s - float(np.interp(raw_s, raws, monotonics))
+        true_ns = round(utc.timestamp()) * 10**9 + round(delay_s * 1e9)
+        return Measurement(now.system_ns - round(age_s * 1e9), true_ns, leap_ahead)
+
+    def _is_continuous(self, raw_s: float, true_s: float) -> bool:
+        """After a loss of whole seconds, the receiver is sure of a wrong time for a while."""
+        lead_s = true_s - raw_s
+
+        def fits(earlier: tuple[float, float]) -> bool:
+            return abs(lead_s - earlier[1]) < _JUMP_S + _WANDER * (raw_s - earlier[0])
+
+        if self._accepted and not fits(self._accepted):
+            if not (self._candidate and fits(self._candidate)):
+                self._candidate = (raw_s, lead_s)
+            if raw_s - self._candidate[0] < _PROBATION_S:
+                return False
+        self._accepted, self._candidate = (raw_s, lead_s), None
+        return True
+
+
+def _month_ends(utc: datetime, **within: float) -> bool:
+    return (utc + timedelta(**within)).month != utc.month
