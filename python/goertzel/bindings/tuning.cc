@@ -8,6 +8,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <optional>
+
 namespace py = pybind11;
 
 namespace {
@@ -24,7 +26,14 @@ template <class T>
 complex_array process(down_converter& converter, const py::array_t<T, py::array::c_style>& input)
 {
     down_converter::samples output;
-    converter.process(input.data(), input.size(), output);
+    {
+        // Taking the lock back can cost more than a short call does.
+        std::optional<py::gil_scoped_release> released;
+        if (input.size() >= 1 << 15) {
+            released.emplace();
+        }
+        converter.process(input.data(), input.size(), output);
+    }
     return to_array(output);
 }
 

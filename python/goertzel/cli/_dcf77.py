@@ -96,7 +96,7 @@ def command(
     if carrier is None and source.expected_carrier_hz is not None:
         carrier, search = source.expected_carrier_hz, search or _RADIO_SEARCH_HZ
 
-    options = {"receiver": method, "trace": bool(plot), "baseband": bool(plot) and not pulses}
+    options: dict[str, Any] = {"receiver": method, "trace": bool(plot), "baseband": bool(plot) and not pulses}
     if source.is_complex and pulses:
         raise ValueError("--pulses needs one real channel, but the input is IQ")
     if source.is_complex:

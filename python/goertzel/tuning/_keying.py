@@ -82,7 +82,9 @@ def measure_keying(
     slots = (times_s * _SLOTS + 0.5).astype(int) % _SLOTS
     fold = np.bincount(slots, weighted, _SLOTS)
     fold_weights = np.bincount(slots, weights, _SLOTS)
-    edge = int(np.argmax(_EDGE_AT_EACH_SLOT @ (fold / (fold_weights + 1e-6 * fold_weights.max()))))
+    profile = fold / (fold_weights + 1e-6 * fold_weights.max())
+    # Not `@`: BLAS would wake its threads, which then spin for longer than all this takes.
+    edge = int(np.argmax(np.einsum("ij,j", _EDGE_AT_EACH_SLOT, profile)))
     fold, fold_weights = np.roll(fold, -edge), np.roll(fold_weights, -edge)
     slots = (slots - edge) % _SLOTS
 

@@ -21,7 +21,7 @@ _FAST_DRIFT_DB_HZ = 34.0
 _MEMORY_BYTES = 48e6
 _MOST_EXAMINED = 6
 _PATIENCE_S = 6  # before a carrier without the phase code is taken, lest one with it turns up
-_ADC_CLOCK_ERROR_HZ = 100.0
+_ADC_CLOCK_ERROR_HZ = 80.0  # 1000 ppm
 _MSF_BELOW_HZ = 17500.0
 
 

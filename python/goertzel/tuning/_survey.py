@@ -9,7 +9,7 @@ from ._keying import blank, decibels
 _SLOTS = 20  # frames a second; each is two slots long
 _MEMORY_S = 20
 _FLOOR_BINS = 64
-_MOST_LINES = 2000
+_MOST_LINES = 1000
 _KEYED_SCORE = 3.0
 
 
@@ -92,4 +92,4 @@ class Survey:
         # A strong carrier's sidebands dip too, so strength decides between the clear ones.
         keyed = np.flatnonzero(score > _KEYED_SCORE)
         keyed = keyed[np.argsort(-score[keyed] * np.log1p(excess[keyed]))]
-        return [line(i) for i in range(min(len(bins), 16))], [line(i) for i in keyed[:16]]
+        return [line(i) for i in np.argsort(-power[bins])], [line(i) for i in keyed]
