@@ -1,21 +1,25 @@
 """gr-goertzel dcf77: wires an input to the receiver, and prints the time."""
 
+import os
+import re
 import signal
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import click
 from gnuradio import gr
 
-from .. import dcf77
+from .. import dcf77, sources
 from .._messages import Event, EventSink
+from ..dcf77._signal import CARRIER_HZ
 from ._dcf77_plot import LevelRaster, Plot
 from ._dcf77_reception import Reception
 from ._dcf77_text import as_json, as_text
 from ._input import INPUT_HELP, Input, InputSpec, input_options, open_input
-from ._options import HERTZ
+from ._options import HERTZ, bundle
 from ._run import emit, guarded, run
 
 _RADIO_SEARCH_HZ = 20e3  # 160 ppm of an upconverter's 125 MHz
@@ -29,6 +33,7 @@ class _Flowgraph:
         self.top = gr.top_block()
         self.source = source
         self.receiver = receiver
+        self.tap_rate = receiver.tuner.baseband_rate if receiver.tuner else source.samp_rate
         self._blocks: list[Any] = []
         self._lock = threading.Lock()
         self.top.connect(source.block, receiver)
@@ -47,90 +52,134 @@ class _Flowgraph:
         self.top.msg_connect(self.receiver, port, block, its_port)
 
     def tap(self, block: Any) -> None:
-        """Feeds it the baseband, or the pulses."""
+        """Feeds it the baseband, or the pulses, at `tap_rate`."""
         self._blocks.append(block)
         self.top.connect(self.receiver if self.receiver.tuner else self.source.block, block)
 
 
-@click.command(epilog=INPUT_HELP)
-@click.option("--carrier", type=HERTZ, help="Roughly where it is in the samples; 77500 for an ADC.")
-@click.option("--search", type=HERTZ, help="How far to search on each side of the carrier.")
-@click.option("--pulses", is_flag=True, help="The input is a receiver module's logic output.")
-@click.option(
-    "--receiver",
-    "method",
-    type=click.Choice(["coherent", "classic"]),
-    default="coherent",
-    show_default=True,
-    help="Coherent is far more sensitive; classic is Goertzel bin, slicer and frame decoder.",
-)
-@click.option("--json", "json_lines", is_flag=True, help="Print one JSON object a line.")
-@click.option("--seconds", is_flag=True, help="Print each second too, date or not.")
-@click.option(
-    "--plot",
-    "plot_path",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="At the end, draw the reception as .png, .svg or .pdf.",
-)
-@input_options
-def command(
-    input_spec: InputSpec,
-    carrier: float | None,
-    search: float | None,
-    pulses: bool,
-    method: str,
-    json_lines: bool,
-    seconds: bool,
-    plot_path: Path | None,
-) -> int:
-    """Get the time from DCF77."""
-    if pulses:
-        for flag, value in {"--carrier": carrier, "--search": search}.items():
-            if value is not None:
-                raise ValueError(f"{flag} does not apply to --pulses, which have no carrier")
-    if search is not None and search <= 0:
-        raise ValueError(f"--search must be more than 0 Hz, not {search:g}")
-    plot = Plot(plot_path) if plot_path else None
-    source = open_input(input_spec, carrier, real=pulses)
-    if carrier is None and source.expected_carrier_hz is not None:
-        carrier, search = source.expected_carrier_hz, search or _RADIO_SEARCH_HZ
+@dataclass(frozen=True)
+class _Flags:
+    carrier: float | None
+    search: float | None
+    pulses: bool
+    receiver: str
+    json: bool
+    seconds: bool
+    record: str | None
+    overwrite: bool
+    plot: Path | None
 
-    options: dict[str, Any] = {"receiver": method, "trace": bool(plot), "baseband": bool(plot) and not pulses}
-    if source.is_complex and pulses:
-        raise ValueError("--pulses needs one real channel, but the input is IQ")
-    if source.is_complex:
-        receiver: Any = dcf77.dcf77_receiver_c(source.samp_rate, carrier, search, **options)
-    else:
-        receiver = dcf77.dcf77_receiver_f(
-            source.samp_rate, carrier, search, pulses=pulses, **options
-        )
-    graph = _Flowgraph(source, receiver)
-    reception = Reception(method, pulses, carrier)
+
+_OPTIONS = [
+    click.option("--carrier", type=HERTZ, help="Roughly where it lies; 77500 for an ADC."),
+    click.option("--search", type=HERTZ, help="How far to search on each side of that."),
+    click.option("--pulses", is_flag=True, help="The input is a receiver module's logic output."),
+    click.option(
+        "--receiver",
+        type=click.Choice(["coherent", "classic"]),
+        default="coherent",
+        show_default=True,
+        help="Coherent is far more sensitive; classic is Goertzel bin, slicer and frame decoder.",
+    ),
+    click.option("--json", is_flag=True, help="Print one JSON object a line."),
+    click.option("--seconds", is_flag=True, help="Print each second too, date or not."),
+    click.option("--record", metavar="FILE", help="Save the baseband, or the pulses, as SigMF."),
+    click.option("--overwrite", is_flag=True, help="Let --record replace a file."),
+    click.option(
+        "--plot",
+        type=click.Path(path_type=Path),
+        metavar="FILE",
+        help="At the end, draw the reception as .png, .svg or .pdf.",
+    ),
+]
+
+
+@click.command(epilog=INPUT_HELP)
+@bundle("flags", _Flags, _OPTIONS)
+@input_options
+def command(input_spec: InputSpec, flags: _Flags) -> int:
+    """Get the time from DCF77."""
+    _check(flags, input_spec.input)
+    plot = Plot(flags.plot) if flags.plot else None
+    source = open_input(input_spec, flags.carrier, real=flags.pulses)
+    graph = _Flowgraph(source, _make_receiver(source, flags))
+    tuner = graph.receiver.tuner
+    hinted = flags.carrier is not None or source.expected_carrier_hz is not None
+    reception = Reception(flags.receiver, flags.pulses, hinted)
     observers = [reception.note, *([plot.note] if plot else [])]
 
     def show(event: Event) -> None:
-        if seconds or event["event"] != "second":
-            emit(as_json(event) if json_lines else as_text(event))
+        if flags.seconds or event["event"] != "second":
+            emit(as_json(event) if flags.json else as_text(event))
 
     graph.listen("time", *observers, show)
-    if not pulses:
+    if tuner:
         graph.listen("status", *observers)
     if plot:
         graph.listen("trace", plot.note)
-        raster = LevelRaster(
-            source.samp_rate if pulses else receiver.tuner.baseband_rate, not pulses
-        )
+        raster = LevelRaster(graph.tap_rate, is_complex=bool(tuner))
         graph.tap(raster)
+    if flags.record is not None:  # last, so that a refusal above leaves no file behind
+        graph.tap(_make_recorder(graph, flags.record, flags.overwrite))
 
     ended_by = run(graph.top, source, _live_adviser(source, reception), reception.status_line)
     reason = None if reception.has_time else reception.reason(source.seconds_read, source.clipping)
     if reason and ended_by != signal.SIGPIPE:
         click.echo(f"gr-goertzel: no time: {reason}", err=True)
     if plot:
-        title = f"{source.name}\n{reason}" if reason else source.name
-        plot.save(title, source.seconds_read, None if pulses else receiver.tuner.spectrum(), raster)
+        title = f"{source.name}\nNo time: {reason.partition(';')[0]}" if reason else source.name
+        plot.save(title, source.seconds_read, tuner.spectrum() if tuner else None, raster)
     return 1 if reason else 0
+
+
+def _check(flags: _Flags, input_name: str) -> None:
+    for flag, value in {"--carrier": flags.carrier, "--search": flags.search}.items():
+        if flags.pulses and value is not None:
+            raise ValueError(f"{flag} does not apply to --pulses, which have no carrier")
+    if flags.search is not None and flags.search <= 0:
+        raise ValueError(f"--search must be more than 0 Hz, not {flags.search:g}")
+    if flags.record is None:
+        if flags.overwrite:
+            raise ValueError("--overwrite applies only to --record")
+    elif flags.record == "-":
+        raise ValueError("--record needs a file, because standard output carries the times")
+    elif os.path.isfile(input_name) and _stem(flags.record) == _stem(input_name):
+        raise ValueError(f"--record {flags.record} would replace the input")
+
+
+def _stem(path: str) -> str:
+    """The same for each name of one SigMF pair."""
+    return re.sub(r"\.sigmf-(meta|data)$", "", os.path.realpath(path))
+
+
+def _make_receiver(source: Input, flags: _Flags) -> Any:
+    carrier_hz, search_hz = flags.carrier, flags.search
+    if carrier_hz is None and source.expected_carrier_hz is not None:
+        carrier_hz, search_hz = source.expected_carrier_hz, search_hz or _RADIO_SEARCH_HZ
+    options: dict[str, Any] = {
+        "carrier_hz": carrier_hz,
+        "search_hz": search_hz,
+        "receiver": flags.receiver,
+        "trace": flags.plot is not None,
+        "baseband": not flags.pulses and (flags.plot is not None or flags.record is not None),
+    }
+    if not source.is_complex:
+        return dcf77.dcf77_receiver_f(source.samp_rate, pulses=flags.pulses, **options)
+    if flags.pulses:
+        raise ValueError("--pulses needs one real channel, but the input is IQ")
+    return dcf77.dcf77_receiver_c(source.samp_rate, **options)
+
+
+def _make_recorder(graph: _Flowgraph, path: str, overwrite: bool) -> Any:
+    iq = bool(graph.receiver.tuner)
+    return sources.recording_sink(
+        path,
+        graph.tap_rate,
+        center_hz=CARRIER_HZ if iq else None,
+        iq=iq,
+        overwrite=overwrite,
+        description="DCF77 baseband" if iq else "DCF77 pulses",
+    )
 
 
 def _live_adviser(source: Input, reception: Reception) -> Callable[[], None]:

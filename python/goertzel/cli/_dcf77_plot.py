@@ -153,7 +153,7 @@ class Plot:
     def _draw_code(self, axes: Any) -> None:
         axes.set(title="Phase code correlation", xlabel="Lag (ms)", ylabel="Rms over the seconds")
         if not self._correlations:
-            _say(axes, "Needs the coherent receiver, samples\nrather than pulses, and the second")
+            _say(axes, "None: only the coherent receiver measures it,\nonce it has the second")
             return
         rms = np.sqrt(np.nanmean(self._correlations.means()[1], axis=0))
         axes.plot(np.linspace(-_CODE_LAG_MS, _CODE_LAG_MS, len(rms)), rms)

@@ -16,11 +16,11 @@ _SPIKE_HZ = 10.0
 class Reception:
     """Is told every event of the receiver and its tuner."""
 
-    def __init__(self, receiver: str, pulses: bool, expected_hz: float | None) -> None:
+    def __init__(self, receiver: str, pulses: bool, hinted: bool) -> None:
         self.has_time = False
         self._receiver = receiver
         self._pulses = pulses
-        self._expected_hz = expected_hz
+        self._hinted = hinted
         self._tuner: Event = {}
         self._last_lock: Event = {}
         self._locked_s = 0
@@ -85,8 +85,8 @@ class Reception:
 
     def _reason_from_search(self) -> str:
         line_hz = self._tuner.get("line_hz")
-        if line_hz is None or (self._expected_hz is None and abs(line_hz) < _SPIKE_HZ):
-            place = "in the band" if self._expected_hz is None else "where it should be"
+        if line_hz is None or (not self._hinted and abs(line_hz) < _SPIKE_HZ):
+            place = "where it should be" if self._hinted else "in the band"
             return f"no carrier: nothing stands out {place}; check the antenna and the tuning"
         cn0_db_hz = self._tuner["line_cn0_db_hz"]
         line = f"the line at {line_hz:.0f} Hz ({cn0_db_hz:.0f} dB-Hz)"
