@@ -105,6 +105,7 @@ def test_a_dead_module_is_a_reason(tmp_path):
         ("sim --pulses --iq", "--pulses"),
         ("sim --plot picture.doc", ".png"),
         ("sim --plot nowhere/picture.png", "cannot write"),
+        ("sim --chrony our.sock --record kept", "live"),
         ("sim --record -", "--record"),
         ("empty.wav --record ./empty.wav --overwrite", "replace the input"),
     ],

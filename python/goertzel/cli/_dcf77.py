@@ -20,6 +20,7 @@ from ._dcf77_reception import Reception
 from ._dcf77_text import as_json, as_text
 from ._input import INPUT_HELP, Input, InputSpec, input_options, open_input
 from ._options import HERTZ, bundle
+from ._refclock import RefclockSpec, connect_refclock, refclock_options
 from ._run import emit, guarded, run
 
 _RADIO_SEARCH_HZ = 20e3  # 160 ppm of an upconverter's 125 MHz
@@ -45,16 +46,16 @@ class _Flowgraph:
                     handler(event)
 
         # A sink for each port: one ends with the first of its senders, and would lose the rest.
-        self.subscribe(port, EventSink(guarded(handle)), "in")
+        self.top.msg_connect(self.receiver, port, self.keep(EventSink(guarded(handle))), "in")
 
-    def subscribe(self, port: str, block: Any, its_port: str) -> None:
+    def keep(self, block: Any) -> Any:
         self._blocks.append(block)
-        self.top.msg_connect(self.receiver, port, block, its_port)
+        return block
 
     def tap(self, block: Any) -> None:
         """Feeds it the baseband, or the pulses, at `tap_rate`."""
-        self._blocks.append(block)
-        self.top.connect(self.receiver if self.receiver.tuner else self.source.block, block)
+        origin = self.receiver if self.receiver.tuner else self.source.block
+        self.top.connect(origin, self.keep(block))
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,9 @@ _OPTIONS = [
 
 @click.command(epilog=INPUT_HELP)
 @bundle("flags", _Flags, _OPTIONS)
+@refclock_options
 @input_options
-def command(input_spec: InputSpec, flags: _Flags) -> int:
+def command(input_spec: InputSpec, flags: _Flags, refclock_spec: RefclockSpec) -> int:
     """Get the time from DCF77."""
     _check(flags, input_spec.input)
     plot = Plot(flags.plot) if flags.plot else None
@@ -119,6 +121,7 @@ def command(input_spec: InputSpec, flags: _Flags) -> int:
         graph.listen("trace", plot.note)
         raster = LevelRaster(graph.tap_rate, is_complex=bool(tuner))
         graph.tap(raster)
+    graph.keep(connect_refclock(graph.top, source, graph.receiver, refclock_spec))
     if flags.record is not None:  # last, so that a refusal above leaves no file behind
         graph.tap(_make_recorder(graph, flags.record, flags.overwrite))
 
