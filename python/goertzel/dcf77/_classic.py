@@ -79,7 +79,6 @@ class ClassicDecoder:
         self.finder = SecondFinder(self._reader, history_s=300)
         self._loss = LossWatch(self.finder)
         self._samp_rate = samp_rate
-        self._breaks = 0
         self._votes: deque[_Vote] = deque(maxlen=8)
         self._anchor: _Vote | None = None  # the last frame, which tells where the next one ends
         self._confirmed = False
@@ -100,10 +99,8 @@ class ClassicDecoder:
 
     def _on_second(self) -> list[Event]:
         finder = self.finder
-        if finder.breaks != self._breaks:
-            self._breaks = finder.breaks
-            self._votes.clear()
-            self._anchor = None
+        if self._anchor and finder.seams and finder.seams[-1] >= self._anchor.number:
+            self._anchor, self._confirmed = None, False
         events = self._loss.events()
         if not finder.in_step:
             self._confirmed = False
@@ -135,10 +132,10 @@ class ClassicDecoder:
         if not heard:
             return []
         agreeing = [v.heard for v in self._votes if v.time_at(number) == heard.frame.time]
-        # A drop where the mark should be is a glitch only if all else fits; it may be a leap second.
-        if not heard.marked and (not agreeing or code.may_follow_leap_second(heard.frame.time)):
-            if not marked or not heard.clear:
-                return []
+        # A drop where the mark should be counts as a glitch only if earlier frames agree.
+        glitch = bool(agreeing) and not code.may_follow_leap_second(heard.frame.time)
+        if not (heard.marked or glitch or (marked and heard.clear)):
+            return []
         disagreeing = len(self._votes) - len(agreeing)
         self._votes.append(_Vote(number, heard))
         if self._confirmed and not agreeing and not heard.clear:

@@ -3,6 +3,8 @@
 There is no loop to lose its lock: the frequency is the peak of the recent past's spectrum.
 """
 
+from collections import deque
+
 import numpy as np
 from scipy import fft
 
@@ -17,6 +19,7 @@ _WINDOWS = [_PER_SECOND // 2 << doubling for doubling in range(8)]
 _WANTED_SNR = 100  # costs under 0.1 dB
 _MIN_SNR = 13  # the highest peak of pure noise is about 8
 _NOISE_WINDOW = 16 * _PER_SECOND
+_JUMP = 9  # times the median error of the predicted phase, or 6 sigma
 _MEAN_LEVEL = 0.85  # of the keyed carrier, with the phase code
 
 
@@ -29,6 +32,9 @@ class CarrierTracker:
         self._found = False
         self._noise = 0.0  # the variance of one mean
         self._wait = 0
+        self.jumped = False  # in the last block
+        self._expected: np.ndarray | None = None  # the next block's phasors
+        self._surprises: deque[float] = deque(maxlen=40)
         self._block_times_s = (np.arange(-BLOCK, 0) + (_GROUP + 1) / 2) / rate
 
     def process(self, block: np.ndarray) -> tuple[np.ndarray, float]:
@@ -38,6 +44,7 @@ class CarrierTracker:
         """
         means = block.reshape(-1, _GROUP).mean(axis=1)
         self._means = np.concatenate([self._means[_PER_BLOCK - _WINDOWS[-1] :], means])
+        self._watch_for_jump(means)
         self._wait -= 1
         if self._wait <= 0:
             self._measure_noise()
@@ -53,7 +60,20 @@ class CarrierTracker:
         level = self._level((still * np.exp(-1j * phase)).real)
         scale = np.sqrt(self._mean_rate / self._noise)
         turn = np.exp(-1j * (phase + 2 * np.pi * self.frequency_hz * self._block_times_s))
+        ahead_s = np.arange(1, _PER_BLOCK + 1) / self._mean_rate
+        self._expected = level * np.exp(1j * (phase + 2 * np.pi * self.frequency_hz * ahead_s))
         return block * turn * scale, level * scale / _MEAN_LEVEL
+
+    def _watch_for_jump(self, means: np.ndarray) -> None:
+        expected, self._expected, self.jumped = self._expected, None, False
+        if expected is None or not (level := abs(expected[0])):
+            return
+        mean = np.mean(means * expected.conj()) / level
+        surprise = float(abs(mean - abs(mean)))
+        if len(self._surprises) >= 8:
+            usual = sorted(self._surprises)[len(self._surprises) // 2]
+            self.jumped = surprise > max(_JUMP * usual, 0.2 * level)
+        self._surprises.append(surprise)
 
     def _measure_noise(self) -> None:
         means = self._means[-_NOISE_WINDOW:]

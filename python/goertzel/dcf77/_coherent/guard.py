@@ -16,14 +16,22 @@ _FLIP = 0.25  # the share of a field's bits that another time changes
 
 
 class Slips:
-    """Against a cut of whole or part seconds at each place in `soft`, which begins at `first`."""
+    """Against a cut of whole or part seconds at each place in `soft`."""
 
-    def __init__(self, soft: SoftBits, first: int, clock: Clock) -> None:
+    @classmethod
+    def of_time(cls, soft: SoftBits, first: int, clock: Clock) -> "Slips":
+        return cls(soft, clock.symbols(first - _MAX_SLIP, len(soft) + 2 * _MAX_SLIP))
+
+    @classmethod
+    def of_layout(cls, soft: SoftBits, first: int, clock: Clock) -> "Slips":
+        """From the minute's fixed layout alone, as the time's bits were chosen to fit."""
+        seconds = np.arange(-_MAX_SLIP, len(soft) + _MAX_SLIP) + first - clock.origin
+        return cls(soft, symbols.ANY_MINUTE[seconds % 60])
+
+    def __init__(self, soft: SoftBits, expected: np.ndarray) -> None:
         count = len(soft)
         table = symbols.likelihoods(soft).astype(np.float32)
-        slipped = sliding_window_view(
-            clock.symbols(first - _MAX_SLIP, count + 2 * _MAX_SLIP), count
-        )
+        slipped = sliding_window_view(expected, count)
         fits = table[np.arange(count), slipped]
         self._gains = np.delete(fits, _MAX_SLIP, axis=0) - fits[_MAX_SLIP]
         # After a cut of part of a second there is full carrier where the drops should be.

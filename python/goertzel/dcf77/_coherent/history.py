@@ -41,6 +41,9 @@ class History:
     def finders_number(self, own: int) -> int:
         return own + (self._leap is not None and own >= self._leap)
 
+    def seams(self, first: int) -> list[int]:
+        return sorted(own for seam in self._finder.seams if (own := self.own_number(seam)) >= first)
+
     def forget_before(self, cut: int) -> None:
         self._since = max(self._since, min(cut + _CUT_MARGIN, self.end))
 
@@ -66,7 +69,10 @@ class History:
         """The time, if it is beyond doubt and fits. `thorough` also looks past cuts and leaps."""
         first = self.first
         verdict = self._search_from(first)
+        if not verdict and (seams := self.seams(first + 1)):
+            verdict = self._search_from(first := seams[-1] + 1)
         if not verdict and thorough:
+            first = self.first
             verdict = self._search_across_leap_second()
             while not verdict and self.end - first > 2 * _MIN_SECONDS:
                 first = (first + self.end) // 2
@@ -75,6 +81,18 @@ class History:
             if verdict and self._place_leap_second(verdict):
                 verdict = self._search_from(first)
         return verdict if verdict and self._fits(verdict) else None
+
+    def bridges_seams(self, verdict: Verdict) -> bool:
+        """A new time may rest on both sides of a seam only if each has the same minutes."""
+        first = self.first
+        if not (seams := self.seams(first)):
+            return True
+        slips = guard.Slips.of_layout(self.soft_bits(verdict, first), first, verdict.clock)
+        before, after = slips.before(), slips.after()[0]
+        for seam in seams:
+            if before[seam - first] > -self._trust.seam:
+                self._since = seam + 1
+        return first == self.first and after[seams[-1] - first] < -self._trust.seam
 
     def _search_from(self, first: int) -> Verdict | None:
         readings = self.readings(first)
@@ -92,10 +110,10 @@ class History:
             if place is None or place >= len(readings):
                 continue
             verdict = search_time(np.delete(readings, place), self.first, self._trust)
-            if verdict and (leap := self._leap_second(verdict)) is not None:
-                if abs(leap - self.first - place) < 300:
-                    self._leap = leap
-                    return self._search_from(self.first)
+            leap = self._leap_second(verdict) if verdict else None
+            if leap is not None and abs(leap - self.first - place) < 300:
+                self._leap = leap
+                return self._search_from(self.first)
         return None
 
     def _holds_leap_second(self) -> bool:
@@ -123,7 +141,7 @@ class History:
     def _fits(self, verdict: Verdict) -> bool:
         first = self.first
         soft = self.soft_bits(verdict, first)
-        slips = guard.Slips(soft, first, verdict.clock)
+        slips = guard.Slips.of_time(soft, first, verdict.clock)
         before, after = slips.before(), slips.after()[0]
         if before.max() > _SLIPPED_START:
             self._since = first + int(np.argmax(before)) + 1

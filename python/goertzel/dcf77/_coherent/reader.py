@@ -1,5 +1,6 @@
 """Reads seconds from complex baseband: the drop from the in-phase part, the code from the other."""
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -34,6 +35,7 @@ class BasebandReader:
         self.drops, self._quadrature, self._amplitude = (
             Trace(rate / group, MAX_WINDOW_S + 10, -0.5 / rate) for group in (_DROP_GROUP, 1, BLOCK)
         )
+        self._jumps_s: deque[float] = deque(maxlen=16)
         self._coded = False
         self._noise = 1.0  # the density, in the tracker's units
         self._last: tuple[np.ndarray, Correlation | None] = (np.zeros(1), None)
@@ -47,6 +49,8 @@ class BasebandReader:
                 self.drops.append(turned.real.reshape(-1, _DROP_GROUP).mean(axis=1))
                 self._quadrature.append(turned.imag)
                 self._amplitude.append(np.array([amplitude]))
+                if self.carrier.jumped:
+                    self._jumps_s.append(self.drops.end_s - BLOCK / self._band.rate / 2)
                 yield
 
     def adopt(self, rhythm: Rhythm) -> None:
@@ -85,6 +89,7 @@ class BasebandReader:
         variance = noise / (2 * DROP_S * depth**2) + _SHAPE_VARIANCE
         readings["variance"] = np.where(heard, variance, np.inf)
         readings["cn0"] = amplitudes**2 / self._noise
+        readings["jump"][-1] = any(0 <= at_s - starts_s[-1] < period_s for at_s in self._jumps_s)
         correlation = None
         if self._coded:
             correlation = correlate(self._quadrature, starts_s, period_s, amplitudes)

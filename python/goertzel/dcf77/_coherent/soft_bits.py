@@ -15,11 +15,13 @@ class Trust:
     cap: float  # log odds of one reading; beyond it a glitch is likelier than noise
     level_variance: float  # of the levels, before any are learnt
     guard: float  # log odds that settle whether samples were lost
+    seam: float  # and what it takes where the timing or the phase jumped
+    confirms_one_frame: bool
 
 
 # Pulses are hard bits in all but name, so one frame of them is never enough.
-BASEBAND = Trust(cap=10, level_variance=0.15**2, guard=7)
-PULSES = Trust(cap=5, level_variance=0.5**2, guard=4.5)
+BASEBAND = Trust(cap=10, level_variance=0.15**2, guard=7, seam=14, confirms_one_frame=True)
+PULSES = Trust(cap=5, level_variance=0.5**2, guard=4.5, seam=9, confirms_one_frame=False)
 
 
 @dataclass(frozen=True)

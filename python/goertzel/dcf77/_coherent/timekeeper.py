@@ -25,10 +25,10 @@ class Timekeeper:
         self._finder = finder
         self._trust = trust
         self._history = History(finder, trust)
-        self._breaks = 0
         self._verdict: Verdict | None = None
         self._confirmed = False  # the last search agreed with the one before
         self._ever_confirmed = False
+        self._lone: list[Event] = []
         self._next_search = self._next_thorough = 0
         self._next_minute: datetime | None = None
         self._last_confirmed = 0
@@ -36,10 +36,6 @@ class Timekeeper:
 
     def on_second(self) -> list[Event]:
         finder, history = self._finder, self._history
-        if finder.breaks != self._breaks:
-            self._breaks = finder.breaks
-            self._history = history = History(finder, self._trust)
-            self._forget()
         at_mark = self._verdict is not None and self._verdict.clock.time(history.end).second == 0
         if at_mark or (not self._confirmed and finder.count >= self._next_search):
             self._search()
@@ -47,11 +43,12 @@ class Timekeeper:
 
     def finish(self) -> list[Event]:
         """No more seconds will come for a second look."""
-        if not self._finder.count or self._confirmed:
+        if not self._finder.count or (self._confirmed and self._ever_confirmed):
             return []
         self._search()
         self._search()
-        return self._speak(second=False) if self._confirmed else []
+        events = self._speak(second=False) if self._confirmed else []
+        return events if self._ever_confirmed else self._lone + events
 
     def _forget(self) -> None:
         self._verdict, self._next_minute, self._confirmed = None, None, False
@@ -66,6 +63,9 @@ class Timekeeper:
         old = self._verdict and self._verdict.clock.time(history.end)
         verdict = history.search(thorough) if self._finder.in_step else None
         self._confirmed = verdict is not None and verdict.clock.time(history.end) == old
+        is_new = not (self._confirmed and self._next_minute)
+        if verdict and is_new and not history.bridges_seams(verdict):
+            verdict, self._confirmed = None, False
         self._next_search = count + max(1, (history.end - history.first) // 60)
         if verdict and not self._confirmed:
             self._forget()
@@ -80,7 +80,7 @@ class Timekeeper:
     def _speak(self, second: bool) -> list[Event]:
         history = self._history
         if self._verdict:
-            first, odds = self._slip_odds(self._verdict)
+            first, odds, wary_odds = self._slip_odds(self._verdict)
             if odds.max() > ALARM and self._finder.in_step:
                 # The time may only be out of date, as after an unannounced change of zone.
                 self._search()
@@ -88,18 +88,21 @@ class Timekeeper:
                     history.forget_before(first + int(np.argmax(odds)))
                     self._forget()
                 else:
-                    first, odds = self._slip_odds(self._verdict)
+                    first, odds, wary_odds = self._slip_odds(self._verdict)
         if not (verdict := self._verdict):
             bit = hard_bits(self._finder.readings[-1:])
             return [second_event(self._finder, bit), *self._lone_frame()] if second else []
-        sure = self._confirmed and self._finder.in_step and odds.max() < self._trust.guard
+        sure = self._confirmed and self._finder.in_step and wary_odds.max() < self._trust.guard
         # unbroken[i]: no cut can have come before second first + i.
-        unbroken = sure & (np.maximum.accumulate(odds) < -self._trust.guard)
+        unbroken = sure & (np.maximum.accumulate(wary_odds) < -self._trust.guard)
         events = [self._second(verdict, sure)] if second else []
         return events + self._minutes(verdict, first, unbroken)
 
-    def _slip_odds(self, verdict: Verdict) -> tuple[int, np.ndarray]:
-        """From the first of some recent seconds: the log odds of a cut just before each."""
+    def _slip_odds(self, verdict: Verdict) -> tuple[int, np.ndarray, np.ndarray]:
+        """From the first of some recent seconds: the log odds of a cut just before each.
+
+        They come twice: from the bits alone, and raised at the seams.
+        """
         history = self._history
         pending = verdict.clock.number(self._next_minute) if self._next_minute else -np.inf
         first = int(np.clip(pending, history.end - _MAX_WAIT_S - 60, history.end)) - _GUARD_S
@@ -109,9 +112,12 @@ class Timekeeper:
         coming["drop"], coming["code_variance"] = coming["next_drop"], np.inf
         coming["bit"] = (verdict.levels.zero + verdict.levels.one) / 2
         soft = verdict.levels.soften(np.concatenate([readings, coming]))
-        whole, part = guard.Slips(soft, first, verdict.clock).after()
+        whole, part = guard.Slips.of_time(soft, first, verdict.clock).after()
         # A cut of whole seconds that takes a minute's very start with it cannot move that start.
-        return first, np.maximum(np.concatenate([whole[:1], whole[:-1]]), part)
+        odds = np.maximum(np.concatenate([whole[:1], whole[:-1]]), part)
+        at_seams = np.zeros(len(odds))
+        at_seams[[seam + 1 - first for seam in history.seams(first)]] = 1
+        return first, odds, odds + at_seams * (self._trust.seam - self._trust.guard)
 
     def _minutes(self, verdict: Verdict, first: int, unbroken: np.ndarray) -> list[Event]:
         clock, end = verdict.clock, self._history.end
@@ -121,8 +127,8 @@ class Timekeeper:
 
         if not self._next_minute:
             newest = clock.time(end).replace(second=0)
-            recent = (newest - age * code.ONE_MINUTE for age in range(_MAX_WAIT_S // 60))
-            self._next_minute = next(filter(is_safe, recent), None)
+            recent = [newest - age * code.ONE_MINUTE for age in range(_MAX_WAIT_S // 60)]
+            self._next_minute = next((minute for minute in recent if is_safe(minute)), None)
         events = []
         while self._next_minute and (number := clock.number(self._next_minute)) <= end:
             if is_safe(self._next_minute):
@@ -186,7 +192,10 @@ class Timekeeper:
         heard = read_frame(readings)
         if not (heard and heard.clear and heard.marked):
             return []
-        return [minute_event(self._finder, self._finder.count, heard.frame, heard.bits, False)]
+        events = [minute_event(self._finder, self._finder.count, heard.frame, heard.bits, False)]
+        if self._trust.confirms_one_frame:  # within seconds, unless the input ends first
+            self._lone, events = events, []
+        return events
 
 
 def _bits(soft: SoftBits, first_second: int) -> str:

@@ -1,12 +1,15 @@
 """Keeps the lock on the seconds, and the readings of those that belong to it."""
 
+from collections import deque
+
 import numpy as np
 
 from .reading import MAX_WINDOW_S, READ_AFTER_S, Reader, blank_readings
-from .rhythm import MAX_CLOCK_ERROR, Line, Rhythm, find_rhythm, seconds_in_rhythm
+from .rhythm import MAX_CLOCK_ERROR, Line, Rhythm, drop_depths, find_rhythm
 
 _SEARCH_WINDOWS_S = [6 << doubling for doubling in range(9)]
-_MAX_STEP_S = 0.05  # a smaller step in the timing leaves the count of seconds intact
+_MOVING_SIGNIFICANCE = 7  # it takes more to move a lock than to make the first
+_MAX_STEP_S = 0.05  # fits differ by less
 _BASELINE_S = 900  # for the sample clock's error
 
 # Doubt sums the log odds against a drop at each second's start.
@@ -19,15 +22,15 @@ class SecondFinder:
     """Call `step` whenever the reader's trace has grown by up to half a second.
 
     Seconds are numbered in order: `readings` ends with number `count - 1`. Through an outage
-    they go on at the last known pace. When they turn up elsewhere, `breaks` grows and
-    `readings` starts afresh.
+    they go on at the last known pace. `seams` has the seconds at which the timing or the phase
+    jumped: any number of whole seconds may be missing there.
     """
 
     def __init__(self, reader: Reader, history_s: int) -> None:
         self.reader = reader
         self.readings = blank_readings(np.zeros(0))
         self.count = 0
-        self.breaks = 0
+        self.seams: deque[int] = deque(maxlen=64)
         self.lost = False
         self._history_s = history_s
         self._line = Line(0, 1)
@@ -74,7 +77,7 @@ class SecondFinder:
             seconds = min(window_s, unheard_s)
             if seconds >= 4 and self._searched_s % (window_s // 6) == 0:
                 rhythm = find_rhythm(self.reader.drops, seconds, self.reader.polarities)
-                if rhythm:
+                if rhythm and (not self.count or rhythm.significance > _MOVING_SIGNIFICANCE):
                     self._adopt(rhythm, seconds, min(2 * seconds, unheard_s, MAX_WINDOW_S))
                     return
             if seconds < window_s:
@@ -82,25 +85,24 @@ class SecondFinder:
 
     def _adopt(self, rhythm: Rhythm, found_in: int, look_back: int) -> None:
         line, trace = rhythm.line, self.reader.drops
-        last_s = line.nearest(trace.end_s - READ_AFTER_S - line.period_s / 2)
-        if (
-            self.count
-            and abs(line.nearest(last := self.start_s(self.count - 1)) - last) < _MAX_STEP_S
-        ):
-            last_s = last
-        else:
-            self.breaks += self.count > 0
-            self.readings = self.readings[:0]
+        last_s = self.start_s(self.count - 1) if self.count else trace.end_s - READ_AFTER_S - 0.5
         starts_s = line.starts(last_s, look_back + 1)
-        self._steady = seconds_in_rhythm(trace, rhythm, starts_s[starts_s >= 0], found_in)
-        if not len(self.readings):
-            self.readings = blank_readings(starts_s[-self._steady :])
-            self.count += self._steady
-        self._steady = min(self._steady, len(self.readings))
-        self._line = line
+        depths = drop_depths(trace, starts_s[starts_s >= 0], rhythm.polarity)
+        half_depth = depths[-found_in:].mean() / 2
+        in_rhythm = int(np.argmax(np.cumsum(depths[::-1] - half_depth))) + 1
+        old_starts_s = self._line.starts(last_s, found_in)
+        period_s = line.period_s
+        if not self.count:
+            self.readings = blank_readings(starts_s[-in_rhythm:])
+            self.count = self._steady = in_rhythm
+            self._line = line
+        elif drop_depths(trace, old_starts_s, rhythm.polarity).mean() < half_depth:
+            self._line, self._steady = line, min(in_rhythm, len(self.readings))
+            self.seams.append(self.count - self._steady)
+        else:
+            period_s = self.period_s
         self.reader.adopt(rhythm)
-        self._fit(self._steady, line.period_s)
-        self.readings = self.readings[-self._history_s :]
+        self._fit(min(self._steady, max(in_rhythm, found_in), len(self.readings)), period_s)
         self._doubt, self._heard_s, self.lost = 0.0, last_s, False
 
     def _read_next(self) -> None:
@@ -108,7 +110,10 @@ class SecondFinder:
         self.readings = np.concatenate([self.readings[1 - self._history_s :], reading])
         self.count += 1
         self._steady += 1
-        if step_s := float(reading["step_s"][0]):
+        step_s = float(reading["step_s"][0])
+        if step_s or reading["jump"][0]:
+            self.seams.append(self.count - 1)
+        if step_s:
             self._line = Line(reading["start_s"][0] + step_s, self._line.period_s)
             self._steady, self._next_fit = 1, self.count
         was_in_step = self.in_step

@@ -22,6 +22,7 @@ READING = np.dtype(
         ("code_variance", np.float32),  # infinite without a phase code
         ("cn0", np.float32),  # in Hz, not dB; 0 if unknown
         ("step_s", np.float32),  # how far the code clearly lies from `start_s`
+        ("jump", bool),  # the carrier's phase jumped
     ]
 )
 

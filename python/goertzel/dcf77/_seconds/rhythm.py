@@ -91,7 +91,6 @@ def find_rhythm(
     return Rhythm(line, polarity, float(significance))
 
 
-def seconds_in_rhythm(trace: Trace, rhythm: Rhythm, starts_s: np.ndarray, found_in: int) -> int:
-    """How many of the last starts keep a rhythm that was found in the last `found_in`."""
-    response = rhythm.polarity * (trace.means(starts_s[:, None] + _EDGES_S) * _WEIGHTS).sum(axis=1)
-    return int(np.argmax(np.cumsum(response[::-1] - response[-found_in:].mean() / 2))) + 1
+def drop_depths(trace: Trace, starts_s: np.ndarray, polarity: int) -> np.ndarray:
+    """How well the signal has a drop's shape at each start, in its own units."""
+    return polarity * (trace.means(starts_s[:, None] + _EDGES_S) * _WEIGHTS).sum(axis=1)
