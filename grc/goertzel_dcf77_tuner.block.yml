@@ -53,7 +53,7 @@ documentation: |-
       Real or IQ samples at any scale.
 
   Output:
-      Complex baseband with no delay, flat to 1 kHz on each side, at 4 to 8 kHz (or the input's rate, if that is under 8 kHz). The block's baseband_rate gives the figure. It starts when the carrier is found, or after 30 s without one. A carrier_hz tag comes once a second.
+      Complex baseband with no delay, flat to 1 kHz on each side, at 4 to 8 kHz (or the input's rate, if that is under 8 kHz). The block's baseband_rate gives the figure. It starts when the carrier is found, or after 30 s without one. The tags carrier_hz and cn0_db_hz come once a second.
       status: a dictionary for each second of input, with locked, carrier_hz and cn0_db_hz.
 
   Parameters:

@@ -54,6 +54,7 @@ def test_json_is_strict_and_the_last_minute_is_not_lost(tmp_path, receiver):
     assert last["time"] == "2026-03-29T03:00:00+02:00"
     assert last["offset"] == pytest.approx(110, abs=0.01)
     assert last["carrier_hz"] == pytest.approx(321, abs=0.1)
+    assert last["cn0_db_hz"] == pytest.approx(45, abs=2)
     assert len(events(result, "second")) > 100
 
 
@@ -89,6 +90,11 @@ def test_clipping_is_a_reason(tmp_path):
     assert "no time: clipping" in result.stderr
 
 
+def test_pulses_without_the_flag_get_a_hint(tmp_path):
+    pulses = abs(dcf77(RATE, 20)) < 0.5
+    assert "add --pulses" in decode(tmp_path, pulses + 0.01 * noise(RATE, 20, 30).real).stderr
+
+
 def test_a_dead_module_is_a_reason(tmp_path):
     assert "no time: no pulses" in decode(tmp_path, np.ones(20 * RATE), "--pulses").stderr
 
@@ -100,7 +106,7 @@ def test_a_dead_module_is_a_reason(tmp_path):
         ("empty.wav", "empty"),
         ("sim --carrier nan", "--carrier"),
         ("sim --search 0", "--search"),
-        ("sim --rate 50", "samp_rate"),
+        ("sim --rate 50", "add --pulses"),
         ("sim --pulses --carrier 5", "--pulses"),
         ("sim --pulses --iq", "--pulses"),
         ("sim --plot picture.doc", ".png"),

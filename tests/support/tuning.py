@@ -49,7 +49,7 @@ def tune(samples, rate, carrier_hz=None, search_hz=None, cuts=()):
     return SimpleNamespace(
         rate=tuner.baseband_rate,
         baseband=np.concatenate([np.empty(0), *(b for result in results for b in result.baseband)]),
-        marks=[mark for result in results for mark in result.carrier_marks],
+        tags=[tag for result in results for tag in result.tags],
         statuses=statuses,
         locked=[status for status in statuses if status["locked"]],
         tuner=tuner,

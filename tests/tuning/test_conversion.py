@@ -97,7 +97,7 @@ def test_the_result_does_not_depend_on_the_chunks(drifting, cuts):
     result = tune(samples, 24000, *search, cuts=cuts)
     assert whole.locked
     assert np.array_equal(result.baseband, whole.baseband)
-    assert (result.statuses, result.marks) == (whole.statuses, whole.marks)
+    assert (result.statuses, result.tags) == (whole.statuses, whole.tags)
 
 
 @pytest.mark.filterwarnings("error")

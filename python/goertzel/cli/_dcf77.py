@@ -15,8 +15,9 @@ from gnuradio import gr
 from .. import dcf77, sources
 from .._messages import Event, EventSink
 from ..dcf77._signal import CARRIER_HZ
+from ..tuning._band import LOWEST_RATE
 from ._dcf77_plot import LevelRaster, Plot
-from ._dcf77_reception import Reception
+from ._dcf77_reception import PULSES_HINT, Reception
 from ._dcf77_text import as_json, as_text
 from ._input import INPUT_HELP, Input, InputSpec, input_options, open_input
 from ._options import HERTZ, bundle
@@ -24,7 +25,6 @@ from ._refclock import RefclockSpec, connect_refclock, refclock_options
 from ._run import emit, guarded, run
 
 _RADIO_SEARCH_HZ = 20e3  # 160 ppm of an upconverter's 125 MHz
-_LIVE_PATIENCE_S = 180  # before a live source is told why it has no time yet
 
 
 class _Flowgraph:
@@ -106,8 +106,7 @@ def command(input_spec: InputSpec, flags: _Flags, refclock_spec: RefclockSpec) -
     source = open_input(input_spec, flags.carrier, real=flags.pulses)
     graph = _Flowgraph(source, _make_receiver(source, flags))
     tuner = graph.receiver.tuner
-    hinted = flags.carrier is not None or source.expected_carrier_hz is not None
-    reception = Reception(flags.receiver, flags.pulses, hinted)
+    reception = Reception(source, flags.receiver, flags.pulses, flags.carrier)
     observers = [reception.note, *([plot.note] if plot else [])]
 
     def show(event: Event) -> None:
@@ -125,8 +124,8 @@ def command(input_spec: InputSpec, flags: _Flags, refclock_spec: RefclockSpec) -
     if flags.record is not None:  # last, so that a refusal above leaves no file behind
         graph.tap(_make_recorder(graph, flags.record, flags.overwrite))
 
-    ended_by = run(graph.top, source, _live_adviser(source, reception), reception.status_line)
-    reason = None if reception.has_time else reception.reason(source.seconds_read, source.clipping)
+    ended_by = run(graph.top, source, reception.advise, reception.status_line)
+    reason = None if reception.has_time else reception.reason()
     if reason and ended_by != signal.SIGPIPE:
         click.echo(f"gr-goertzel: no time: {reason}", err=True)
     if plot:
@@ -156,6 +155,10 @@ def _stem(path: str) -> str:
 
 
 def _make_receiver(source: Input, flags: _Flags) -> Any:
+    if source.samp_rate < LOWEST_RATE and not flags.pulses:
+        raise ValueError(
+            f"{source.samp_rate:g} samples a second cannot hold a carrier{PULSES_HINT}"
+        )
     carrier_hz, search_hz = flags.carrier, flags.search
     if carrier_hz is None and source.expected_carrier_hz is not None:
         carrier_hz, search_hz = source.expected_carrier_hz, search_hz or _RADIO_SEARCH_HZ
@@ -183,18 +186,3 @@ def _make_recorder(graph: _Flowgraph, path: str, overwrite: bool) -> Any:
         overwrite=overwrite,
         description="DCF77 baseband" if iq else "DCF77 pulses",
     )
-
-
-def _live_adviser(source: Input, reception: Reception) -> Callable[[], None]:
-    """A live source has no end at which to give the reason, so give each one once on the way."""
-    given = set()
-
-    def advise() -> None:
-        if source.live and not reception.has_time and source.seconds_read > _LIVE_PATIENCE_S:
-            reason = reception.reason(source.seconds_read, source.clipping)
-            name = reason.partition(":")[0]
-            if name not in given:
-                given.add(name)
-                click.echo(f"gr-goertzel: no time yet: {reason}", err=True)
-
-    return advise

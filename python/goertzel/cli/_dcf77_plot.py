@@ -112,19 +112,21 @@ class Plot:
 
         figure = Figure(figsize=(11, 7.5), dpi=100, layout="constrained")
         figure.suptitle(title, parse_math=False, wrap=True)
-        (top_left, top_right), (bottom_left, bottom_right) = figure.subplots(2, 2)
-        self._draw_spectrum(top_left, spectrum)
-        self._draw_seconds(top_right, raster)
-        self._draw_code(bottom_left)
-        self._draw_cn0(bottom_right, duration_s)
+        if spectrum is None:  # pulses have nothing else to show
+            self._draw_seconds(figure.subplots(), raster)
+        else:
+            (top_left, top_right), (bottom_left, bottom_right) = figure.subplots(2, 2)
+            self._draw_spectrum(top_left, *spectrum)
+            self._draw_seconds(top_right, raster)
+            self._draw_code(bottom_left)
+            self._draw_cn0(bottom_right, duration_s)
         figure.savefig(self._path)
 
-    def _draw_spectrum(self, axes: Any, spectrum: tuple[np.ndarray, np.ndarray] | None) -> None:
+    def _draw_spectrum(self, axes: Any, frequencies_hz: np.ndarray, power_db: np.ndarray) -> None:
         axes.set(title="Spectrum of the search", xlabel="Frequency (Hz)", ylabel="Power (dBFS)")
-        if spectrum is None or len(spectrum[0]) == 0:
-            _say(axes, "Pulses have no spectrum" if spectrum is None else "Nothing was searched")
+        if len(power_db) == 0:
+            _say(axes, "Nothing was searched")
             return
-        frequencies_hz, power_db = spectrum
         group = math.ceil(len(power_db) / _MOST_SPECTRUM_POINTS)
         starts = np.arange(0, len(power_db), group)
         axes.plot(frequencies_hz[starts], np.maximum.reduceat(power_db, starts), linewidth=0.8)

@@ -2,9 +2,16 @@
 
 from collections import deque
 
+import click
+
 from .._messages import Event
 from ._dcf77_text import bit_symbol, reception
+from ._input import Input
 
+PULSES_HINT = "; if this is a receiver module's output, add --pulses"
+
+_LIVE_PATIENCE_S = 180
+_MODULE_LOG_RATE = 2000  # logs of pulses are seldom faster
 _SEARCH_S = 3  # the tuner's first look
 _ONE_FRAME_S = 105  # the longest wait for the start of bit 17, and then the minute's end
 _COMFORTABLE_DB_HZ = {"classic": 30.0, "coherent": 24.0}
@@ -16,11 +23,15 @@ _SPIKE_HZ = 10.0
 class Reception:
     """Is told every event of the receiver and its tuner."""
 
-    def __init__(self, receiver: str, pulses: bool, hinted: bool) -> None:
+    def __init__(
+        self, source: Input, receiver: str, pulses: bool, carrier_hz: float | None
+    ) -> None:
         self.has_time = False
         self._receiver = receiver
         self._pulses = pulses
-        self._hinted = hinted
+        self._source = source
+        self._hinted = carrier_hz is not None or source.expected_carrier_hz is not None
+        self._advised: set[str] = set()
         self._tuner: Event = {}
         self._last_lock: Event = {}
         self._locked_s = 0
@@ -58,8 +69,25 @@ class Reception:
             fields.append(bits or "waiting for the second")
         return "  ".join(fields)
 
-    def reason(self, duration_s: float, clipping: float) -> str:
+    def advise(self) -> None:
+        """A live source has no end at which to give the reason, so give each once on the way."""
+        if self._source.live and not self.has_time and self._source.seconds_read > _LIVE_PATIENCE_S:
+            reason = self.reason()
+            name = reason.partition(":")[0]
+            if name not in self._advised:
+                self._advised.add(name)
+                click.echo(f"gr-goertzel: no time yet: {reason}", err=True)
+
+    def reason(self) -> str:
         """Its name, a colon, and what was seen and may help."""
+        source = self._source
+        reason = self._likeliest_reason(source.seconds_read, source.clipping)
+        like_a_log = not source.is_complex and source.samp_rate <= _MODULE_LOG_RATE
+        if like_a_log and not (self._pulses or self._last_lock):
+            return reason + PULSES_HINT
+        return reason
+
+    def _likeliest_reason(self, duration_s: float, clipping: float) -> str:
         cn0_db_hz = self._last_lock.get("cn0_db_hz", self._last_second.get("cn0_db_hz"))
         # A slicer may find a rhythm in another signal, and never hears what the tuner cannot.
         seconds_count = self._pulses or self._receiver == "coherent"

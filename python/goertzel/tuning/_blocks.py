@@ -10,7 +10,6 @@ from .._messages import publish
 from .._native import _await_delivery, input_ends_within
 from ._tuner import Tuned, Tuner
 
-_CARRIER_TAG = pmt.intern("carrier_hz")
 _INPUT_BUFFER_S = 0.05
 _LARGEST_INPUT_BUFFER = 1 << 17
 
@@ -69,8 +68,8 @@ class _TunerBlock(gr.basic_block):
 
     def _queue(self, tuned: Tuned) -> None:
         self._backlog.extend(tuned.baseband)
-        for index, carrier_hz in tuned.carrier_marks:
-            self.add_item_tag(0, index, _CARRIER_TAG, pmt.from_double(carrier_hz))
+        for index, key, value in tuned.tags:
+            self.add_item_tag(0, index, pmt.intern(key), pmt.from_double(value))
         for status in tuned.statuses:
             publish(self, "status", status)
 
@@ -81,8 +80,8 @@ class dcf77_tuner_f(_TunerBlock):
     `carrier_hz` says roughly where it is; above Nyquist it means the alias. The search covers
     `search_hz` on each side of that, or with neither argument the whole band.
 
-    The output is complex at `baseband_rate`, with no delay, and carries `carrier_hz` tags.
-    The port `status` gives a dictionary for each second of input.
+    The output is complex at `baseband_rate`, with no delay, and carries the tags `carrier_hz` and
+    `cn0_db_hz`. The port `status` gives a dictionary for each second of input.
     """
 
     def __init__(

@@ -21,7 +21,7 @@ class Tuned:
     """What a call gave."""
 
     baseband: list[np.ndarray] = field(default_factory=list)
-    carrier_marks: list[tuple[int, float]] = field(default_factory=list)  # output index, Hz
+    tags: list[tuple[int, str, float]] = field(default_factory=list)  # output index, key, value
     statuses: list[Event] = field(default_factory=list)
 
 
@@ -57,7 +57,7 @@ class Tuner:
         self._steps = 0
         self._consumed = 0
         self._produced = 0
-        self._next_mark = 0
+        self._next_tag = 0
         self._result = Tuned()
 
     @property
@@ -118,9 +118,11 @@ class Tuner:
         self._produced += len(baseband)
         if self._follower is not None:
             self._follower.feed(baseband)
-        while self._next_mark < self._produced:
-            self._result.carrier_marks.append((self._next_mark, self._carrier_hz()))
-            self._next_mark += round(self.baseband_rate)
+        while self._next_tag < self._produced:
+            self._result.tags.append((self._next_tag, "carrier_hz", self._carrier_hz()))
+            if (cn0_db_hz := self._cn0_db_hz()) is not None:
+                self._result.tags.append((self._next_tag, "cn0_db_hz", cn0_db_hz))
+            self._next_tag += round(self.baseband_rate)
 
     def _end_step(self) -> None:
         self._steps += 1
@@ -153,7 +155,7 @@ class Tuner:
         carrier_hz = found.frequency_hz - found.drift_hz_per_s * held_s
         if self._held is not None or abs(carrier_hz - self.oscillator_hz) > SAME_CARRIER_HZ:
             self._tune(carrier_hz)
-            self._next_mark = self._produced
+            self._next_tag = self._produced
         self._follower = Follower(
             self.baseband_rate,
             self.oscillator_hz,
@@ -186,14 +188,17 @@ class Tuner:
         follower = self._follower
         return self._band.as_reported(follower.carrier_hz if follower else self.oscillator_hz)
 
-    def _report(self) -> None:
+    def _cn0_db_hz(self) -> float | None:
         follower = self._follower
+        return follower.cn0_db_hz if follower and not follower.faded else None
+
+    def _report(self) -> None:
         status: Event = {
             "event": "tuner",
             "offset": self._consumed / self._band.samp_rate,
-            "locked": follower is not None,
+            "locked": self._follower is not None,
             "carrier_hz": self._carrier_hz(),
-            "cn0_db_hz": follower.cn0_db_hz if follower and not follower.faded else None,
+            "cn0_db_hz": self._cn0_db_hz(),
         }
         search = self._search
         if search is not None and search.doubtful is not None:
