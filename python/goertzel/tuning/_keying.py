@@ -91,6 +91,7 @@ def measure_keying(
     # The drop's slots stay clear of both edges; MSF's longest ordinary drop ends at slot 30.
     in_drop = (slots >= 3) & (slots < 8)
     steady = (slots >= 33) & (slots < 98 - _NOISE_LAG)
+    steady &= times_s > 0.03  # the filter was still filling
     tenths = fold_weights[27:97].reshape(7, 10).sum(axis=1)
     drop_weight = fold_weights[3:8].sum()
     full = fold[33:98].sum() / fold_weights[33:98].sum() if tenths.all() else 0.0
