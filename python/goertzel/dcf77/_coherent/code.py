@@ -91,7 +91,7 @@ def fit_code(correlation: Correlation, search: bool) -> np.ndarray | None:
     ramp -= np.average(ramp, weights=weights)
     spacing_s = 2 * correlation.lag_s
     for _ in range(3):
-        early, prompt, late = (correlation.at(shifts_s + side * spacing_s) for side in (-1, 0, 1))
+        early, prompt, late = correlation.at(shifts_s + np.array([[-1], [0], [1]]) * spacing_s)
         votes = weights * np.tanh(weights * prompt)
         bend = np.sum(votes * (2 * prompt - early - late))
         if bend <= 0:

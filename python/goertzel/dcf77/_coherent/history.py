@@ -24,12 +24,12 @@ class History:
     def __init__(self, finder: SecondFinder, trust: Trust) -> None:
         self._finder = finder
         self._trust = trust
-        self._since = 0
+        self.since = 0  # what came before may have been cut, so nothing is counted back past it
         self._leap: int | None = None  # the finder's number for the extra second 59
 
     @property
     def first(self) -> int:
-        return max(self._since, self.own_number(self._finder.count - len(self._finder.readings)))
+        return max(self.since, self.own_number(self._finder.count - len(self._finder.readings)))
 
     @property
     def end(self) -> int:
@@ -45,7 +45,7 @@ class History:
         return sorted(own for seam in self._finder.seams if (own := self.own_number(seam)) >= first)
 
     def forget_before(self, cut: int) -> None:
-        self._since = max(self._since, min(cut + _CUT_MARGIN, self.end))
+        self.since = max(self.since, min(cut + _CUT_MARGIN, self.end))
 
     def readings(self, first: int, end: int | None = None) -> np.ndarray:
         numbers = np.arange(max(first, self.first), self.end if end is None else end)
@@ -91,7 +91,7 @@ class History:
         before, after = slips.before(), slips.after()[0]
         for seam in seams:
             if before[seam - first] > -self._trust.seam:
-                self._since = seam + 1
+                self.since = seam + 1
         return first == self.first and after[seams[-1] - first] < -self._trust.seam
 
     def _search_from(self, first: int) -> Verdict | None:
@@ -144,7 +144,7 @@ class History:
         slips = guard.Slips.of_time(soft, first, verdict.clock)
         before, after = slips.before(), slips.after()[0]
         if before.max() > _SLIPPED_START:
-            self._since = first + int(np.argmax(before)) + 1
+            self.since = first + int(np.argmax(before)) + 1
             return False
         slipped = float(after.max()), first + int(np.argmax(after))
         odds, cut = max(slipped, guard.misfit(soft, first, verdict.clock))

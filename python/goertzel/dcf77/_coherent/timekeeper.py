@@ -129,6 +129,9 @@ class Timekeeper:
             newest = clock.time(end).replace(second=0)
             recent = [newest - age * code.ONE_MINUTE for age in range(_MAX_WAIT_S // 60)]
             self._next_minute = next((minute for minute in recent if is_safe(minute)), None)
+            since = self._history.since
+            while since and self._next_minute and clock.number(self._next_minute) < since:
+                self._next_minute += code.ONE_MINUTE
         events = []
         while self._next_minute and (number := clock.number(self._next_minute)) <= end:
             if is_safe(self._next_minute):
