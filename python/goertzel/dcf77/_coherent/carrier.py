@@ -20,7 +20,7 @@ _WANTED_SNR = 100  # costs under 0.1 dB
 _MIN_SNR = 13  # the highest peak of pure noise is about 8
 _NOISE_WINDOW = 16 * _PER_SECOND
 _JUMP = 9  # times the median error of the predicted phase, or 6 sigma
-_MEAN_LEVEL = 0.85  # of the keyed carrier, with the phase code
+MEAN_LEVEL = 0.85  # of the keyed carrier, with the phase code
 
 
 class CarrierTracker:
@@ -62,7 +62,7 @@ class CarrierTracker:
         turn = np.exp(-1j * (phase + 2 * np.pi * self.frequency_hz * self._block_times_s))
         ahead_s = np.arange(1, _PER_BLOCK + 1) / self._mean_rate
         self._expected = level * np.exp(1j * (phase + 2 * np.pi * self.frequency_hz * ahead_s))
-        return block * turn * scale, level * scale / _MEAN_LEVEL
+        return block * turn * scale, level * scale / MEAN_LEVEL
 
     def _watch_for_jump(self, means: np.ndarray) -> None:
         expected, self._expected, self.jumped = self._expected, None, False

@@ -11,7 +11,7 @@ from .._seconds.trace import Blocks, Trace
 from .._signal import CHIP_PHASE_RAD, CODE_S, DROP_S, LOW_LEVEL
 from .band import BLOCK, BandFilter
 from .blanker import blank_impulses
-from .carrier import CarrierTracker
+from .carrier import MEAN_LEVEL, CarrierTracker
 from .code import Correlation, correlate, fit_code
 
 _DROP_GROUP = 8
@@ -119,7 +119,12 @@ class BasebandReader:
         rest_s = rest.shape[1] * DROP_S / _SLICES
         noise = rest.var(axis=1, ddof=1) * 2 * DROP_S / _SLICES
         tracked = self._amplitude.means(starts_s[:, None] + np.array([0.5, 1.0]))[:, 0]
-        # The tracker's amplitude is steadier; the second's own wins where they clearly differ.
+        # The tracker's amplitude is steady but late. In a fade the nearer means take over.
+        for reach_s in (5, 2):
+            spans_s = np.clip(starts_s[:, None] + [-reach_s, reach_s + 1], 0, self.drops.end_s)
+            miss = self.drops.means(spans_s)[:, 0] / MEAN_LEVEL - tracked
+            chance = 3 * self._noise / (2 * MEAN_LEVEL**2 * (spans_s[:, 1] - spans_s[:, 0]))
+            tracked += miss * np.maximum(0, 1 - chance / np.maximum(miss**2, 1e-30))
         own = rest.mean(axis=1) / _REST_LEVEL
         sigma = np.sqrt(self._noise / (2 * rest_s))
         amplitudes = np.where(np.abs(own - tracked) > 3.5 * sigma, own, tracked)
