@@ -42,8 +42,9 @@ grid_bin place_on_grid(double theta)
 {
     const double position = std::abs(theta) / pi * grid_steps;
     grid_bin bin{};
-    bin.sine_sign = theta < 0 ? -1 : 1;
+    bin.sine_sign = std::copysign(0.0, theta);
     bin.first = static_cast<std::uint32_t>(position) + 1;
+    bin.first_reversed = grid_points - grid_taps - bin.first;
     for (std::size_t tap = 0; tap < grid_taps; ++tap) {
         bin.weights[tap] = interpolation_weight(position + grid_margin - (bin.first + tap));
     }
@@ -56,6 +57,27 @@ std::size_t grid_from_pairs(std::size_t bins)
     constexpr std::size_t transform_cost = 1100;
     constexpr std::size_t interpolation_cost = 20;
     return (transform_cost / bins + interpolation_cost) / 2 + 1;
+}
+
+//! Whether lanes are better filled with bins than with samples. Costs are in multiply-adds.
+bool is_short(std::size_t floats, std::size_t bins, std::size_t lanes)
+{
+    constexpr std::size_t longest = 128; // keeps the float sums short and the table small
+    constexpr std::size_t tile_cost = 30;
+    constexpr std::size_t lane_sum_cost = 12;
+    const std::size_t vectors = (2 * bins + lanes - 1) / lanes;
+    return floats <= longest &&
+           vectors * floats < tile_cost + bins * (floats / lanes + lane_sum_cost);
+}
+
+hwy::AlignedFreeUniquePtr<float[]> aligned_zeros(std::size_t count)
+{
+    auto floats = hwy::AllocateAligned<float>(count);
+    if (!floats) {
+        throw std::bad_alloc();
+    }
+    std::fill_n(floats.get(), count, 0);
+    return floats;
 }
 
 //! The sum of w(n) e^(j step n), where w(n) is every `width`th weight.
@@ -96,7 +118,14 @@ bin_group::bin_group(window_shape shape,
 
     d_tile_plan.bins = bins;
     d_tile_plan.window_floats = floats;
-    plan_tiles(steps);
+    d_short = is_short(floats, bins, d_simd->lanes);
+    if (d_short) {
+        d_batch = std::max(d_batch, short_window_batch);
+        d_last_centre = 0;
+        plan_short_windows(steps);
+    } else {
+        plan_tiles(steps);
+    }
     plan_finish(steps, compensate);
 }
 
@@ -110,10 +139,7 @@ void bin_group::plan_tiles(const std::vector<turns>& steps)
     d_tile_plan.grid_from_pairs = grid_from_pairs(bins);
 
     d_row_factors.resize(bins * tile_rows);
-    d_lane_factors = hwy::AllocateAligned<float>(bins * 2 * lanes);
-    if (!d_lane_factors) {
-        throw std::bad_alloc();
-    }
+    d_lane_factors = aligned_zeros(bins * 2 * lanes);
     for (std::size_t bin = 0; bin < bins; ++bin) {
         const turns step = steps[bin] * d_shape.decimation;
         const double theta = radians(step * row_samples);
@@ -157,6 +183,24 @@ void bin_group::plan_tiles(const std::vector<turns>& steps)
     d_tile_plan.grid = &grid;
 }
 
+void bin_group::plan_short_windows(const std::vector<turns>& steps)
+{
+    const std::size_t lanes = d_simd->lanes;
+    const std::size_t floats = d_tile_plan.window_floats;
+    d_lane_factors = aligned_zeros((2 * steps.size() + lanes) * floats);
+    for (std::size_t bin = 0; bin < steps.size(); ++bin) {
+        float* column = &d_lane_factors[2 * bin / lanes * floats * lanes + 2 * bin % lanes];
+        for (std::size_t i = 0; i < floats; ++i) {
+            const turns quadrature = i % d_shape.width * (half_turn / 2);
+            const turns angle = quadrature - steps[bin] * d_shape.decimation * (i / d_shape.width);
+            const cdouble factor = phasor(angle) * (d_shape.weights ? (*d_shape.weights)[i] : 1.0);
+            column[i * lanes] = factor.real();
+            column[i * lanes + 1] = factor.imag();
+        }
+    }
+    d_tile_plan.lane_factors = d_lane_factors.get();
+}
+
 tone_fit bin_group::fit(turns step, bool compensate) const
 {
     const std::int64_t count = d_shape.length / d_shape.decimation;
@@ -177,6 +221,7 @@ void bin_group::plan_finish(const std::vector<turns>& steps, bool compensate)
     d_matrix.resize(4 * size);
     d_steps.resize(size);
     d_phases.resize(size);
+    d_angles.resize(size);
     d_values.resize(size);
 
     for (std::size_t bin = 0; bin < bins; ++bin) {
@@ -203,7 +248,7 @@ void bin_group::plan_finish(const std::vector<turns>& steps, bool compensate)
     const float* matrix = d_matrix.data();
     d_finish_plan = {{matrix, matrix + size, matrix + 2 * size, matrix + 3 * size},
                      d_steps.data(),
-                     d_phases.data()};
+                     d_phases.data(), d_angles.data()};
 }
 
 std::size_t bin_group::workspace_floats() const
@@ -248,7 +293,9 @@ const cfloat* bin_group::measure(
         range.first_window = workspace;
         range.stride = floats;
     }
-    if (d_tiles == 1) {
+    if (d_short) {
+        d_simd->sum_short_windows(d_tile_plan, range, d_values.data());
+    } else if (d_tiles == 1) {
         d_simd->sum_tiles(d_tile_plan, range, d_values.data());
     } else {
         join_tiles(range);

@@ -37,6 +37,7 @@ public:
 
 private:
     void plan_tiles(const std::vector<turns>& steps);
+    void plan_short_windows(const std::vector<turns>& steps);
     void plan_finish(const std::vector<turns>& steps, bool compensate);
     tone_fit fit(turns step, bool compensate) const;
     void join_tiles(tile_range range);
@@ -44,6 +45,7 @@ private:
     const simd_kernels* d_simd;
     window_shape d_shape;
     std::int64_t d_stride;
+    bool d_short;
     std::size_t d_tiles;
     std::size_t d_batch;
     std::size_t d_tile_batch;
@@ -63,6 +65,7 @@ private:
     std::vector<float> d_matrix;
     std::vector<turns> d_steps;
     std::vector<turns> d_phases;
+    std::vector<std::int32_t> d_angles;
     std::vector<cfloat> d_values;
 };
 

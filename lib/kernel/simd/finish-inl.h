@@ -30,7 +30,7 @@ HWY_INLINE vec series(vec t, float first, Rest... rest)
 HWY_INLINE void turn_back(const std::int32_t* angles, vec& real, vec& imaginary)
 {
     const hn::RebindToSigned<tag> di;
-    const auto angle = hn::Load(di, angles);
+    const auto angle = hn::LoadU(di, angles);
     // Drop half a turn where that leaves under a quarter, and flip the sign instead.
     const auto doubled = hn::ShiftLeft<1>(angle);
     const vec flip = hn::And(hn::BitCast(d, hn::Xor(angle, doubled)), hn::SignBit(d));
@@ -50,6 +50,12 @@ inline void finish(const finish_plan& plan,
                    std::uint64_t start,
                    std::complex<float>* values)
 {
+    if (phased) {
+        for (std::size_t i = 0; i < count; ++i) {
+            plan.angles[i] =
+                static_cast<std::int32_t>((plan.steps[i] * start + plan.phases[i]) >> 32);
+        }
+    }
     for (std::size_t i = 0; i < count; i += lanes) {
         auto* floats = reinterpret_cast<float*>(values + i);
         const vec low = hn::LoadU(d, floats);
@@ -61,12 +67,7 @@ inline void finish(const finish_plan& plan,
         vec imaginary = hn::MulAdd(a, hn::LoadU(d, plan.matrix[2] + i),
                                    hn::Mul(b, hn::LoadU(d, plan.matrix[3] + i)));
         if (phased) {
-            HWY_ALIGN std::int32_t angles[lanes];
-            for (std::size_t lane = 0; lane < lanes; ++lane) {
-                const std::uint64_t angle = plan.steps[i + lane] * start + plan.phases[i + lane];
-                angles[lane] = static_cast<std::int32_t>(angle >> 32);
-            }
-            turn_back(angles, real, imaginary);
+            turn_back(plan.angles + i, real, imaginary);
         }
         hn::StoreInterleaved2(real, imaginary, d, floats);
     }

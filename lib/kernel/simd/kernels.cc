@@ -15,13 +15,14 @@
 
 #include "finish-inl.h"
 #include "group_means-inl.h"
+#include "short_windows-inl.h"
 #include "tiles-inl.h"
 
 namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
 const simd_kernels* target_kernels()
 {
-    static const simd_kernels kernels{hwy::TargetName(HWY_TARGET), lanes, sum_tiles, finish,
+    static const simd_kernels kernels{hwy::TargetName(HWY_TARGET), lanes, sum_tiles, sum_short_windows, finish,
                                       group_means};
     return &kernels;
 }

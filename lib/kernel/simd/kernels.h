@@ -20,17 +20,20 @@ namespace gr::goertzel::kernel::detail {
 constexpr std::size_t max_lanes = 16;
 constexpr std::size_t tile_pairs = 32;
 constexpr std::size_t tile_rows = 2 * tile_pairs;
+constexpr std::size_t short_window_batch = 4;
 
 //! Grid point k lies at theta = pi k / grid_steps: twice as dense as a tile resolves.
 constexpr std::size_t grid_steps = 2 * tile_pairs;
 constexpr std::size_t grid_taps = 8;
 constexpr std::size_t grid_margin = grid_taps / 2;
+constexpr std::size_t grid_points = grid_steps + 1 + 2 * grid_margin;
 
 struct grid_bin
 {
     float weights[grid_taps];
-    float sine_sign;     // the grid holds only positive theta
+    float sine_sign;     // -0 for a negative theta, which the grid does not hold
     std::uint32_t first; // the first tap's grid point, plus grid_margin
+    std::uint32_t first_reversed; // the last tap's, counted from the grid's other end
 };
 
 struct grid_constants
@@ -68,6 +71,7 @@ struct finish_plan
     const float* matrix[4]; // a real 2 x 2 matrix by rows, from a sum to an amplitude
     const std::uint64_t* steps;
     const std::uint64_t* phases; // at each window's start, were the first to start at sample 0
+    std::int32_t* angles; // scratch
 };
 
 struct simd_kernels
@@ -77,6 +81,10 @@ struct simd_kernels
 
     //! Writes sums [window][tile][bin], each phased to its tile's centre, and up to max_lanes more.
     void (*sum_tiles)(const tile_plan&, const tile_range&, std::complex<float>* sums);
+
+    //! The same for windows of one tile, phased to their start. It reads only `lane_factors`,
+    //! as [vector of bins][float of the window][bin of the vector][real, imaginary].
+    void (*sum_short_windows)(const tile_plan&, const tile_range&, std::complex<float>* sums);
 
     //! Turns sums into amplitudes, in place; with `phased`, for windows from sample `start` on.
     void (*finish)(const finish_plan&,

@@ -59,13 +59,22 @@ class lane_summer
 public:
     explicit lane_summer(float* sums) : d_sums(sums) {}
 
-    HWY_INLINE void push(vec first, vec second)
+    HWY_INLINE void push(vec first, vec second) { queue(add_neighbours(first, second)); }
+
+    //! Each of `pairs` is add_neighbours(first, second). Whole batches stay in registers.
+    template <std::size_t Count>
+    HWY_INLINE void push(const vec (&pairs)[Count])
     {
-        d_pending[d_count] = add_neighbours(first, second);
-        if (++d_count == batch) {
-            hn::StoreU(add_tree<batch>(d_pending), d, d_sums);
-            d_sums += lanes;
-            d_count = 0;
+        if (Count % batch == 0 && d_count == 0) {
+#pragma GCC unroll 8
+            for (std::size_t i = 0; i + batch <= Count; i += batch) {
+                write(pairs + i);
+            }
+        } else {
+#pragma GCC unroll 8
+            for (const vec pair : pairs) {
+                queue(pair);
+            }
         }
     }
 
@@ -79,6 +88,22 @@ public:
 
 private:
     static constexpr std::size_t batch = lanes / 2;
+
+    HWY_INLINE void write(const vec* pairs)
+    {
+        hn::StoreU(add_tree<batch>(pairs), d, d_sums);
+        d_sums += lanes;
+    }
+
+    HWY_INLINE void queue(vec pair)
+    {
+        d_pending[d_count] = pair;
+        if (++d_count == batch) {
+            write(d_pending);
+            d_count = 0;
+        }
+    }
+
     float* d_sums;
     std::size_t d_count = 0;
     vec d_pending[batch];
