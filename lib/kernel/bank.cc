@@ -162,10 +162,20 @@ private:
         std::int64_t frames;
     };
 
-    void convert(cfloat amplitude, cfloat& out) const { out = amplitude; }
-    void convert(cfloat amplitude, float& out) const
+    void convert(const cfloat* amplitudes, std::size_t count, cfloat* out) const
     {
-        out = from_power(power_of(amplitude), d_output);
+        std::copy_n(amplitudes, count, out);
+    }
+
+    void convert(const cfloat* amplitudes, std::size_t count, float* out) const
+    {
+        if (d_output == output_type::POWER) { // a loop of its own can be vectorised
+            std::transform(amplitudes, amplitudes + count, out, power_of);
+            return;
+        }
+        for (std::size_t i = 0; i < count; ++i) {
+            out[i] = from_power(power_of(amplitudes[i]), d_output);
+        }
     }
 
     //! Windows from `offset` samples after the end of the run's first frame on.
@@ -186,14 +196,12 @@ private:
                                               count, std::is_same_v<Out, cfloat>);
             Out* out = vectors + first * d_bins;
             if (d_groups.size() == 1) {
-                for (std::size_t i = 0; i < count * d_bins; ++i) {
-                    convert(values[i], out[i]);
-                }
+                convert(values, count * d_bins, out);
                 continue;
             }
             for (std::size_t frame = 0; frame < count; ++frame, out += d_bins) {
                 for (const std::size_t column : bins.columns) {
-                    convert(*values++, out[column]);
+                    convert(values++, 1, out + column);
                 }
             }
         }

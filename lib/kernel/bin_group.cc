@@ -51,12 +51,18 @@ grid_bin place_on_grid(double theta)
     return bin;
 }
 
-//! The fewest row pairs for which the grid is the faster way. Costs are in multiply-adds.
-std::size_t grid_from_pairs(std::size_t bins)
+//! The fewest rows for which the grid beats direct sums that cost `row_cost` a row and bin.
+std::size_t grid_from_rows(std::size_t bins, double row_cost = 1)
 {
-    constexpr std::size_t transform_cost = 1100;
-    constexpr std::size_t interpolation_cost = 20;
-    return (transform_cost / bins + interpolation_cost) / 2 + 1;
+    constexpr double transform_cost = 2100;
+    constexpr double interpolation_cost = 30;
+    return static_cast<std::size_t>((transform_cost / bins + interpolation_cost) / row_cost);
+}
+
+bool suits_grid(std::size_t floats, std::size_t bins, const simd_kernels& simd)
+{
+    const double row_cost = simd.direct.lanes > simd.on_grid.lanes ? 0.75 : 1;
+    return std::min(tile_rows, floats / simd.on_grid.lanes) >= grid_from_rows(bins, row_cost);
 }
 
 //! Whether lanes are better filled with bins than with samples. Costs are in multiply-adds.
@@ -109,17 +115,21 @@ bin_group::bin_group(window_shape shape,
 {
     const std::size_t bins = steps.size();
     const std::size_t floats = d_shape.length / d_shape.decimation * d_shape.width;
-    const std::size_t rows = (floats + d_simd->lanes - 1) / d_simd->lanes;
+    const bool short_windows = is_short(floats, bins, d_simd->direct.lanes);
+    const bool on_grid = suits_grid(floats, bins, *d_simd);
+    d_kernel = short_windows ? d_simd->short_windows : on_grid ? d_simd->on_grid : d_simd->direct;
+    d_tile_plan.grid_from_rows = on_grid ? grid_from_rows(bins) : tile_rows + 1;
+
+    const std::size_t rows = (floats + d_kernel.lanes - 1) / d_kernel.lanes;
     d_tiles = (rows + tile_rows - 1) / tile_rows;
     d_batch = std::max<std::size_t>(1, batch_values / (d_tiles * bins));
     d_tile_batch = std::clamp<std::size_t>(batch_values / bins, 1, d_tiles);
     const std::size_t last_row = (d_tiles - 1) * tile_rows;
-    d_last_centre = (last_row + (rows - last_row) / 2) * d_simd->lanes / d_shape.width;
+    d_last_centre = (last_row + (rows - last_row) / 2) * d_kernel.lanes / d_shape.width;
 
     d_tile_plan.bins = bins;
     d_tile_plan.window_floats = floats;
-    d_short = is_short(floats, bins, d_simd->lanes);
-    if (d_short) {
+    if (short_windows) {
         d_batch = std::max(d_batch, short_window_batch);
         d_last_centre = 0;
         plan_short_windows(steps);
@@ -133,10 +143,9 @@ void bin_group::plan_tiles(const std::vector<turns>& steps)
 {
     static const grid_constants grid = make_grid_constants();
     const std::size_t bins = steps.size();
-    const std::size_t lanes = d_simd->lanes;
+    const std::size_t lanes = d_kernel.lanes;
     const std::size_t row_samples = lanes / d_shape.width;
     const std::int64_t tile_samples = tile_rows * row_samples;
-    d_tile_plan.grid_from_pairs = grid_from_pairs(bins);
 
     d_row_factors.resize(bins * tile_rows);
     d_lane_factors = aligned_zeros(bins * 2 * lanes);
@@ -163,7 +172,7 @@ void bin_group::plan_tiles(const std::vector<turns>& steps)
                 factor = times(factor, sample_back);
             }
         }
-        if (d_tile_plan.grid_from_pairs <= tile_pairs) {
+        if (d_tile_plan.grid_from_rows <= tile_rows) {
             d_grid_bins.push_back(place_on_grid(theta));
         }
         if (d_tiles > 1) {
@@ -185,7 +194,7 @@ void bin_group::plan_tiles(const std::vector<turns>& steps)
 
 void bin_group::plan_short_windows(const std::vector<turns>& steps)
 {
-    const std::size_t lanes = d_simd->lanes;
+    const std::size_t lanes = d_kernel.lanes;
     const std::size_t floats = d_tile_plan.window_floats;
     d_lane_factors = aligned_zeros((2 * steps.size() + lanes) * floats);
     for (std::size_t bin = 0; bin < steps.size(); ++bin) {
@@ -263,7 +272,7 @@ void bin_group::join_tiles(tile_range range)
     std::fill_n(d_totals.begin(), range.windows * bins, 0);
     for (; range.first_tile < d_tiles; range.first_tile += d_tile_batch) {
         range.tiles = std::min(d_tile_batch, d_tiles - range.first_tile);
-        d_simd->sum_tiles(d_tile_plan, range, d_tile_sums.data());
+        d_kernel.sum(d_tile_plan, range, d_tile_sums.data());
         const cfloat* sums = d_tile_sums.data();
         for (std::size_t window = 0; window < range.windows; ++window) {
             cdouble* totals = &d_totals[window * bins];
@@ -293,10 +302,8 @@ const cfloat* bin_group::measure(
         range.first_window = workspace;
         range.stride = floats;
     }
-    if (d_short) {
-        d_simd->sum_short_windows(d_tile_plan, range, d_values.data());
-    } else if (d_tiles == 1) {
-        d_simd->sum_tiles(d_tile_plan, range, d_values.data());
+    if (d_tiles == 1) {
+        d_kernel.sum(d_tile_plan, range, d_values.data());
     } else {
         join_tiles(range);
     }

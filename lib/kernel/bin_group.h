@@ -45,7 +45,7 @@ private:
     const simd_kernels* d_simd;
     window_shape d_shape;
     std::int64_t d_stride;
-    bool d_short;
+    tile_kernel d_kernel{};
     std::size_t d_tiles;
     std::size_t d_batch;
     std::size_t d_tile_batch;

@@ -13,18 +13,18 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
-template <std::size_t N, std::size_t Stride>
-HWY_INLINE void dct4(const float* cosines, const vec* x, vec* y);
+template <std::size_t N, std::size_t Stride, class V>
+HWY_INLINE void dct4(const float* cosines, const V* x, V* y);
 
 //! y[k Stride] = sum of x[n] cos(pi (n + 1/2) k / N)
-template <std::size_t N, std::size_t Stride>
-HWY_INLINE void dct2(const float* cosines, const vec* x, vec* y)
+template <std::size_t N, std::size_t Stride, class V>
+HWY_INLINE void dct2(const float* cosines, const V* x, V* y)
 {
     if constexpr (N == 1) {
         y[0] = x[0];
     } else {
-        vec sums[N / 2];
-        vec differences[N / 2];
+        V sums[N / 2];
+        V differences[N / 2];
 #pragma GCC unroll 32
         for (std::size_t n = 0; n < N / 2; ++n) {
             sums[n] = hn::Add(x[n], x[N - 1 - n]);
@@ -36,28 +36,28 @@ HWY_INLINE void dct2(const float* cosines, const vec* x, vec* y)
 }
 
 //! y[k Stride] = sum of x[n] cos(pi (n + 1/2) (k + 1/2) / N), by rotations, which are stable.
-template <std::size_t N, std::size_t Stride>
-HWY_INLINE void dct4(const float* cosines, const vec* x, vec* y)
+template <std::size_t N, std::size_t Stride, class V>
+HWY_INLINE void dct4(const float* cosines, const V* x, V* y)
 {
     if constexpr (N == 1) {
-        y[0] = hn::Mul(x[0], hn::Set(d, cosines[grid_steps]));
+        y[0] = hn::Mul(x[0], hn::Set(tag_of<V>, cosines[grid_steps]));
     } else {
         constexpr std::size_t half = N / 2;
-        vec even[half];
-        vec odd[half];
+        V even[half];
+        V odd[half];
 #pragma GCC unroll 32
         for (std::size_t n = 0; n < half; ++n) {
             const std::size_t angle = (2 * n + 1) * grid_steps / N;
-            const vec cosine = hn::Set(d, cosines[angle]);
-            const vec sine = hn::Set(d, cosines[2 * grid_steps - angle]);
-            const vec low = x[n];
-            const vec high = x[N - 1 - n];
+            const V cosine = hn::Set(tag_of<V>, cosines[angle]);
+            const V sine = hn::Set(tag_of<V>, cosines[2 * grid_steps - angle]);
+            const V low = x[n];
+            const V high = x[N - 1 - n];
             even[n] = hn::MulAdd(low, cosine, hn::Mul(high, sine));
             odd[n] = n % 2 == 0 ? hn::NegMulAdd(high, cosine, hn::Mul(low, sine))
                                 : hn::NegMulAdd(low, sine, hn::Mul(high, cosine));
         }
-        vec a[half];
-        vec b[half];
+        V a[half];
+        V b[half];
         dct2<half, 1>(cosines, even, a);
         dct2<half, 1>(cosines, odd, b);
         y[0] = a[0];

@@ -13,31 +13,30 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
-//! 1 + t/first (1 + t/second (...)), a Taylor series in nested form.
-template <class... Rest>
-HWY_INLINE vec series(vec t, float first, Rest... rest)
+//! The Taylor series of cos x (from Power 0) or of sin(x)/x (from Power 1), in t = -x^2.
+template <int Power>
+HWY_INLINE vec series(vec t, double coefficient = 1)
 {
-    const vec one = hn::Set(d, 1);
-    const vec scale = hn::Set(d, 1 / first);
-    if constexpr (sizeof...(rest) == 0) {
-        return hn::MulAdd(t, scale, one);
+    const vec term = hn::Set(d, static_cast<float>(coefficient));
+    if constexpr (Power >= 12) {
+        return term;
     } else {
-        return hn::MulAdd(hn::Mul(t, scale), series(t, rest...), one);
+        return hn::MulAdd(series<Power + 2>(t, coefficient / ((Power + 1) * (Power + 2))), t, term);
     }
 }
 
 //! Multiplies by e^(-j angle), with angles in 2^-32 of a turn.
 HWY_INLINE void turn_back(const std::int32_t* angles, vec& real, vec& imaginary)
 {
-    const hn::RebindToSigned<tag> di;
+    const hn::RebindToSigned<widest> di;
     const auto angle = hn::LoadU(di, angles);
     // Drop half a turn where that leaves under a quarter, and flip the sign instead.
     const auto doubled = hn::ShiftLeft<1>(angle);
     const vec flip = hn::And(hn::BitCast(d, hn::Xor(angle, doubled)), hn::SignBit(d));
     const vec x = hn::Mul(hn::ConvertTo(d, doubled), hn::Set(d, 3.14159265358979F * 0x1p-32F));
     const vec t = hn::Neg(hn::Mul(x, x));
-    const vec cosine = hn::Xor(series(t, 2.F, 12.F, 30.F, 56.F, 90.F, 132.F), flip);
-    const vec sine = hn::Xor(hn::Mul(x, series(t, 6.F, 20.F, 42.F, 72.F, 110.F, 156.F)), flip);
+    const vec cosine = hn::Xor(series<0>(t), flip);
+    const vec sine = hn::Xor(hn::Mul(x, series<1>(t)), flip);
 
     const vec turned = hn::MulAdd(real, cosine, hn::Mul(imaginary, sine));
     imaginary = hn::NegMulAdd(real, sine, hn::Mul(imaginary, cosine));

@@ -17,14 +17,14 @@ namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 HWY_INLINE vec sum_rows(const float* from, std::size_t floats, const float* end)
 {
     const std::size_t last = (floats - 1) / lanes * lanes;
-    vec total = load_first(from + last, floats - last, end);
+    vec total = load_first<vec>(from + last, floats - last, end);
     vec lost = hn::Zero(d);
     std::size_t i = 0;
     constexpr std::size_t run = 16 * lanes;
     for (; i + run <= last; i += run) {
-        vec sum = lost;
-        for (std::size_t row = 0; row < run; row += lanes) {
-            sum = hn::Add(hn::LoadU(d, from + i + row), row == 0 ? hn::Zero(d) : sum);
+        vec sum = hn::LoadU(d, from + i);
+        for (std::size_t row = lanes; row < run; row += lanes) {
+            sum = hn::Add(sum, hn::LoadU(d, from + i + row));
         }
         sum = hn::Add(sum, lost);
         const vec next = hn::Add(total, sum);
@@ -59,7 +59,7 @@ inline void group_means(const float* samples,
     for (std::size_t first = 0; first < groups; first += batch) {
         const std::size_t count = std::min(batch, groups - first);
         const float* from = samples + first * floats;
-        lane_summer summer(sums);
+        lane_summer<vec> summer(sums);
         if (width == 2) {
             for (std::size_t i = 0; i < count; ++i) {
                 const vec sum = hn::Mul(sum_rows(from + i * floats, floats, end), weight);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The interface between the plans, which are plain C++, and the kernels for each SIMD target.
 //
-// A window's floats are read as rows of one SIMD vector, and cut into tiles of up to 64 rows.
+// A window's floats are read as rows of one SIMD vector, and cut into tiles of up to 128 rows.
 // Each lane is a polyphase branch. For one bin, whose phase advances by theta in a row:
 //   1. Rows at equal distances j + 1/2 from the tile's centre are added and subtracted, and
 //      C = sum of (high + low) cos((j + 1/2) theta), S = sum of (high - low) sin((j + 1/2) theta).
@@ -18,7 +18,7 @@
 namespace gr::goertzel::kernel::detail {
 
 constexpr std::size_t max_lanes = 16;
-constexpr std::size_t tile_pairs = 32;
+constexpr std::size_t tile_pairs = 64;
 constexpr std::size_t tile_rows = 2 * tile_pairs;
 constexpr std::size_t short_window_batch = 4;
 
@@ -53,7 +53,7 @@ struct tile_plan
     const float* lane_factors; // [bin][real, imaginary][lane]
     const grid_bin* grid_bins; // [bin]
     const grid_constants* grid;
-    std::size_t grid_from_pairs; // smaller tiles are summed directly
+    std::size_t grid_from_rows; // smaller tiles are summed directly
 };
 
 struct tile_range
@@ -74,17 +74,22 @@ struct finish_plan
     std::int32_t* angles; // scratch
 };
 
+struct tile_kernel
+{
+    std::size_t lanes;
+    //! Writes sums [window][tile][bin], each phased to its tile's centre, and up to max_lanes more.
+    void (*sum)(const tile_plan&, const tile_range&, std::complex<float>* sums);
+};
+
 struct simd_kernels
 {
     const char* name;
-    std::size_t lanes;
+    tile_kernel direct;
+    tile_kernel on_grid;
 
-    //! Writes sums [window][tile][bin], each phased to its tile's centre, and up to max_lanes more.
-    void (*sum_tiles)(const tile_plan&, const tile_range&, std::complex<float>* sums);
-
-    //! The same for windows of one tile, phased to their start. It reads only `lane_factors`,
-    //! as [vector of bins][float of the window][bin of the vector][real, imaginary].
-    void (*sum_short_windows)(const tile_plan&, const tile_range&, std::complex<float>* sums);
+    //! For windows of one tile, phased to their start. It reads only `lane_factors`, as
+    //! [vector of bins][float of the window][bin of the vector][real, imaginary].
+    tile_kernel short_windows;
 
     //! Turns sums into amplitudes, in place; with `phased`, for windows from sample `start` on.
     void (*finish)(const finish_plan&,

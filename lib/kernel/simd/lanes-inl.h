@@ -19,31 +19,39 @@ namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using tag = hn::CappedTag<float, max_lanes>;
-using vec = hn::Vec<tag>;
-constexpr tag d;
-constexpr std::size_t lanes = hn::MaxLanes(d);
+using widest = hn::CappedTag<float, max_lanes>;
+using vec = hn::Vec<widest>;
+
+template <class V>
+constexpr hn::DFromV<V> tag_of{};
+template <class V>
+constexpr std::size_t lanes_of = hn::MaxLanes(tag_of<V>);
+
+constexpr widest d;
+constexpr std::size_t lanes = lanes_of<vec>;
 static_assert(lanes >= 4, "a row must hold an even number of complex samples");
 
 //! The first `count` floats, then zeros. Reads nothing from `end` on.
-HWY_INLINE vec load_first(const float* from, std::size_t count, const float* end)
+template <class V>
+HWY_INLINE V load_first(const float* from, std::size_t count, const float* end)
 {
-    if (HWY_LIKELY(end - from >= static_cast<std::ptrdiff_t>(lanes))) {
-        return hn::IfThenElseZero(hn::FirstN(d, count), hn::LoadU(d, from));
+    if (HWY_LIKELY(end - from >= static_cast<std::ptrdiff_t>(lanes_of<V>))) {
+        return hn::IfThenElseZero(hn::FirstN(tag_of<V>, count), hn::LoadU(tag_of<V>, from));
     }
-    HWY_ALIGN float padded[lanes] = {};
+    HWY_ALIGN float padded[lanes_of<V>] = {};
     std::copy_n(from, count, padded);
-    return hn::Load(d, padded);
+    return hn::Load(tag_of<V>, padded);
 }
 
 //! The sums of neighbouring lanes: a's in the lower half and b's in the upper.
-HWY_INLINE vec add_neighbours(vec a, vec b)
+template <class V>
+HWY_INLINE V add_neighbours(V a, V b)
 {
-    return hn::Add(hn::ConcatEven(d, b, a), hn::ConcatOdd(d, b, a));
+    return hn::Add(hn::ConcatEven(tag_of<V>, b, a), hn::ConcatOdd(tag_of<V>, b, a));
 }
 
-template <std::size_t Count>
-HWY_INLINE vec add_tree(const vec* vectors)
+template <std::size_t Count, class V>
+HWY_INLINE V add_tree(const V* vectors)
 {
     if constexpr (Count == 1) {
         return vectors[0];
@@ -54,16 +62,17 @@ HWY_INLINE vec add_tree(const vec* vectors)
 }
 
 //! Sums the lanes of many pairs of vectors, far more cheaply than one vector at a time.
+template <class V>
 class lane_summer
 {
 public:
     explicit lane_summer(float* sums) : d_sums(sums) {}
 
-    HWY_INLINE void push(vec first, vec second) { queue(add_neighbours(first, second)); }
+    HWY_INLINE void push(V first, V second) { queue(add_neighbours(first, second)); }
 
     //! Each of `pairs` is add_neighbours(first, second). Whole batches stay in registers.
     template <std::size_t Count>
-    HWY_INLINE void push(const vec (&pairs)[Count])
+    HWY_INLINE void push(const V (&pairs)[Count])
     {
         if (Count % batch == 0 && d_count == 0) {
 #pragma GCC unroll 8
@@ -72,7 +81,7 @@ public:
             }
         } else {
 #pragma GCC unroll 8
-            for (const vec pair : pairs) {
+            for (const V pair : pairs) {
                 queue(pair);
             }
         }
@@ -82,20 +91,20 @@ public:
     HWY_INLINE void flush()
     {
         while (d_count != 0) {
-            push(hn::Zero(d), hn::Zero(d));
+            queue(hn::Zero(tag_of<V>));
         }
     }
 
 private:
-    static constexpr std::size_t batch = lanes / 2;
+    static constexpr std::size_t batch = lanes_of<V> / 2;
 
-    HWY_INLINE void write(const vec* pairs)
+    HWY_INLINE void write(const V* pairs)
     {
-        hn::StoreU(add_tree<batch>(pairs), d, d_sums);
-        d_sums += lanes;
+        hn::StoreU(add_tree<batch>(pairs), tag_of<V>, d_sums);
+        d_sums += lanes_of<V>;
     }
 
-    HWY_INLINE void queue(vec pair)
+    HWY_INLINE void queue(V pair)
     {
         d_pending[d_count] = pair;
         if (++d_count == batch) {
@@ -106,7 +115,7 @@ private:
 
     float* d_sums;
     std::size_t d_count = 0;
-    vec d_pending[batch];
+    V d_pending[batch];
 };
 
 } // namespace gr::goertzel::kernel::detail::HWY_NAMESPACE

@@ -16,78 +16,89 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
+// The grid's cost for each bin grows with the lanes, and wider grids outgrow the L1 cache.
+using grid_vec = hn::Vec<hn::CappedTag<float, 8>>;
+
+constexpr std::size_t cache_line_floats = 16;
+
 //! Pair j is the rows centre + j and centre - 1 - j. The outermost, which may be ragged, is held.
+template <class V>
 struct tile
 {
-    const float* centre;
-    std::size_t inner_pairs;
-    vec outer_low;
-    vec outer_high;
-    const float* ahead; // input that is needed soon
+    static constexpr std::size_t row = lanes_of<V>;
+
+    HWY_INLINE tile(const float* from, std::size_t floats, const float* end, const float* next)
+        : rows((floats + row - 1) / row), inner_pairs((rows - 1) / 2),
+          centre(from + rows / 2 * row), upcoming(next),
+          outer_low(rows % 2 == 0 ? hn::LoadU(tag_of<V>, from) : hn::Zero(tag_of<V>)),
+          outer_high(load_first<V>(from + (rows - 1) * row, floats - (rows - 1) * row, end))
+    {
+    }
+
+    HWY_INLINE V low(std::size_t pair) const
+    {
+        return hn::LoadU(tag_of<V>, centre - (pair + 1) * row);
+    }
+    HWY_INLINE V high(std::size_t pair) const { return hn::LoadU(tag_of<V>, centre + pair * row); }
 
     // Rows are read from both ends inwards, which the processor's own prefetcher cannot follow.
-    HWY_INLINE void prefetch_row(std::size_t row) const { hwy::Prefetch(ahead + row * lanes); }
-
-    HWY_INLINE void prefetch_for(std::size_t pair) const
+    HWY_INLINE void prefetch(std::size_t step) const
     {
-        prefetch_row(2 * (inner_pairs - pair));
-        if constexpr (lanes == max_lanes) { // a row is a whole cache line
-            prefetch_row(2 * (inner_pairs - pair) + 1);
+        for (std::size_t line = 0; line < 2 * row; line += cache_line_floats) {
+            hwy::Prefetch(upcoming + 2 * step * row + line);
         }
     }
 
-    HWY_INLINE vec low(std::size_t pair) const { return hn::LoadU(d, centre - (pair + 1) * lanes); }
-    HWY_INLINE vec high(std::size_t pair) const { return hn::LoadU(d, centre + pair * lanes); }
+    std::size_t rows;
+    std::size_t inner_pairs;
+    const float* centre;
+    const float* upcoming; // input that is needed soon
+    V outer_low;
+    V outer_high;
 };
 
-HWY_INLINE tile make_tile(const float* from, std::size_t floats, const float* end, const float* ahead)
-{
-    const std::size_t rows = (floats + lanes - 1) / lanes;
-    const std::size_t last = (rows - 1) * lanes;
-    return {from + rows / 2 * lanes, (rows - 1) / 2,
-            rows % 2 == 0 ? hn::LoadU(d, from) : hn::Zero(d),
-            load_first(from + last, floats - last, end), ahead};
-}
-
 //! Turns C - jS by each lane's phase, ready for the lane summer.
-HWY_INLINE vec turn_lanes(const tile_plan& plan, std::size_t bin, vec cosine_sum, vec sine_sum)
+template <class V>
+HWY_INLINE V turn_lanes(const tile_plan& plan, std::size_t bin, V cosine_sum, V sine_sum)
 {
-    const vec real = hn::Load(d, plan.lane_factors + 2 * bin * lanes);
-    const vec imaginary = hn::Load(d, plan.lane_factors + (2 * bin + 1) * lanes);
+    const V real = hn::Load(tag_of<V>, plan.lane_factors + 2 * bin * lanes_of<V>);
+    const V imaginary = hn::Load(tag_of<V>, plan.lane_factors + (2 * bin + 1) * lanes_of<V>);
     return add_neighbours(hn::MulAdd(cosine_sum, real, hn::Mul(sine_sum, imaginary)),
                           hn::NegMulAdd(sine_sum, real, hn::Mul(cosine_sum, imaginary)));
 }
 
 //! Sums the bins from `bin` on, `Bins` at a time with their sums in registers, then fewer.
-template <std::size_t Bins>
+template <std::size_t Bins, class V>
 HWY_INLINE void
-sum_directly(const tile_plan& plan, const tile& rows, std::size_t bin, lane_summer& summer)
+sum_directly(const tile_plan& plan, const tile<V>& rows, std::size_t bin, lane_summer<V>& summer)
 {
     for (; bin + Bins <= plan.bins; bin += Bins) {
         const float* factors = plan.row_factors + bin * tile_rows + 2 * rows.inner_pairs;
-        vec cosine_sums[Bins];
-        vec sine_sums[Bins];
-        rows.prefetch_for(rows.inner_pairs);
-        vec sum = hn::Add(rows.outer_high, rows.outer_low);
-        vec difference = hn::Sub(rows.outer_high, rows.outer_low);
+        const auto factor = [&](std::size_t i, std::size_t part) HWY_ATTR {
+            return hn::Set(tag_of<V>, factors[i * tile_rows + part]);
+        };
+        V cosine_sums[Bins];
+        V sine_sums[Bins];
+        V sum = hn::Add(rows.outer_high, rows.outer_low);
+        V difference = hn::Sub(rows.outer_high, rows.outer_low);
+        rows.prefetch(0);
 #pragma GCC unroll 8
         for (std::size_t i = 0; i < Bins; ++i) {
-            cosine_sums[i] = hn::Mul(sum, hn::Set(d, factors[i * tile_rows]));
-            sine_sums[i] = hn::Mul(difference, hn::Set(d, factors[i * tile_rows + 1]));
+            cosine_sums[i] = hn::Mul(sum, factor(i, 0));
+            sine_sums[i] = hn::Mul(difference, factor(i, 1));
         }
         for (std::size_t pair = rows.inner_pairs; pair-- > 0;) {
             factors -= 2;
-            rows.prefetch_for(pair);
+            rows.prefetch(rows.inner_pairs - pair);
             sum = hn::Add(rows.high(pair), rows.low(pair));
             difference = hn::Sub(rows.high(pair), rows.low(pair));
 #pragma GCC unroll 8
             for (std::size_t i = 0; i < Bins; ++i) {
-                const float* factor = factors + i * tile_rows;
-                cosine_sums[i] = hn::MulAdd(sum, hn::Set(d, factor[0]), cosine_sums[i]);
-                sine_sums[i] = hn::MulAdd(difference, hn::Set(d, factor[1]), sine_sums[i]);
+                cosine_sums[i] = hn::MulAdd(sum, factor(i, 0), cosine_sums[i]);
+                sine_sums[i] = hn::MulAdd(difference, factor(i, 1), sine_sums[i]);
             }
         }
-        vec turned[Bins];
+        V turned[Bins];
 #pragma GCC unroll 8
         for (std::size_t i = 0; i < Bins; ++i) {
             turned[i] = turn_lanes(plan, bin + i, cosine_sums[i], sine_sums[i]);
@@ -100,45 +111,46 @@ sum_directly(const tile_plan& plan, const tile& rows, std::size_t bin, lane_summ
 }
 
 //! grid[grid_margin + k] = sum of folded[j] cos(pi (j + 1/2) k / grid_steps)
-HWY_NOINLINE inline void
-fill_grid(const float* HWY_RESTRICT cosines, const vec* HWY_RESTRICT folded, vec* HWY_RESTRICT grid)
+HWY_NOINLINE inline void fill_grid(const float* HWY_RESTRICT cosines,
+                                   const grid_vec* HWY_RESTRICT folded,
+                                   grid_vec* HWY_RESTRICT grid)
 {
-    vec* points = grid + grid_margin;
+    grid_vec* points = grid + grid_margin;
     dct2<tile_pairs, 2>(cosines, folded, points);
     dct4<tile_pairs, 2>(cosines, folded, points + 1);
-    points[grid_steps] = hn::Zero(d);
+    points[grid_steps] = hn::Zero(tag_of<grid_vec>);
     for (std::size_t k = 1; k <= grid_margin; ++k) {
         grid[grid_margin - k] = points[k];
         points[grid_steps + k] = hn::Neg(points[grid_steps - k]);
     }
 }
 
-template <std::size_t Bins>
+template <std::size_t Bins, class V>
 HWY_INLINE void interpolate(const tile_plan& plan,
-                            const tile& rows,
-                            const vec* cosine_grid,
-                            const vec* reversed_sine_grid,
+                            const tile<V>& rows,
+                            const V* cosine_grid,
+                            const V* reversed_sine_grid,
                             std::size_t bin,
-                            lane_summer& summer)
+                            lane_summer<V>& summer)
 {
     for (; bin + Bins <= plan.bins; bin += Bins) {
-        vec turned[Bins];
+        V turned[Bins];
 #pragma GCC unroll 8
         for (std::size_t i = 0; i < Bins; ++i) {
             const grid_bin& taps = plan.grid_bins[bin + i];
-            const vec* cosines = cosine_grid + taps.first;
-            const vec* sines = reversed_sine_grid + taps.first_reversed;
-            vec cosine_sum = hn::Mul(cosines[0], hn::Set(d, taps.weights[0]));
-            vec sine_sum = hn::Mul(sines[grid_taps - 1], hn::Set(d, taps.weights[0]));
+            const V* cosines = cosine_grid + taps.first;
+            const V* sines = reversed_sine_grid + taps.first_reversed;
+            V cosine_sum = hn::Mul(cosines[0], hn::Set(tag_of<V>, taps.weights[0]));
+            V sine_sum = hn::Mul(sines[grid_taps - 1], hn::Set(tag_of<V>, taps.weights[0]));
 #pragma GCC unroll 8
             for (std::size_t tap = 1; tap < grid_taps; ++tap) {
-                const vec weight = hn::Set(d, taps.weights[tap]);
+                const V weight = hn::Set(tag_of<V>, taps.weights[tap]);
                 cosine_sum = hn::MulAdd(cosines[tap], weight, cosine_sum);
                 sine_sum = hn::MulAdd(sines[grid_taps - 1 - tap], weight, sine_sum);
             }
-            rows.prefetch_row((bin + i) % tile_rows);
-            turned[i] =
-                turn_lanes(plan, bin + i, cosine_sum, hn::Xor(sine_sum, hn::Set(d, taps.sine_sign)));
+            rows.prefetch(bin % tile_pairs + i);
+            sine_sum = hn::Xor(sine_sum, hn::Set(tag_of<V>, taps.sine_sign));
+            turned[i] = turn_lanes(plan, bin + i, cosine_sum, sine_sum);
         }
         summer.push(turned);
     }
@@ -147,32 +159,31 @@ HWY_INLINE void interpolate(const tile_plan& plan,
     }
 }
 
-HWY_INLINE void sum_on_grid(const tile_plan& plan, const tile& rows, lane_summer& summer)
+template <class V>
+HWY_INLINE void sum_on_grid(const tile_plan& plan, const tile<V>& rows, lane_summer<V>& summer)
 {
-    vec sums[tile_pairs];
-    vec differences[tile_pairs];
-    for (std::size_t pair = 0; pair < tile_pairs; ++pair) {
-        vec low = hn::Zero(d);
-        vec high = low;
-        if (pair < rows.inner_pairs) {
-            low = rows.low(pair);
-            high = rows.high(pair);
-        } else if (pair == rows.inner_pairs) {
-            low = rows.outer_low;
-            high = rows.outer_high;
-        }
-        sums[pair] = hn::Mul(hn::Add(high, low), hn::Set(d, plan.grid->taper[pair]));
+    V sums[tile_pairs];
+    V differences[tile_pairs];
+    const grid_constants& grid = *plan.grid;
+    const auto fold = [&](std::size_t pair, V low, V high) HWY_ATTR {
+        sums[pair] = hn::Mul(hn::Add(high, low), hn::Set(tag_of<V>, grid.taper[pair]));
         differences[pair] =
-            hn::Mul(hn::Sub(high, low), hn::Set(d, plan.grid->alternating_taper[pair]));
+            hn::Mul(hn::Sub(high, low), hn::Set(tag_of<V>, grid.alternating_taper[pair]));
+    };
+    for (std::size_t pair = 0; pair < rows.inner_pairs; ++pair) {
+        fold(pair, rows.low(pair), rows.high(pair));
+    }
+    fold(rows.inner_pairs, rows.outer_low, rows.outer_high);
+    for (std::size_t pair = rows.inner_pairs + 1; pair < tile_pairs; ++pair) {
+        sums[pair] = differences[pair] = hn::Zero(tag_of<V>);
     }
 
     // With alternating signs, the cosine sum at pi - theta is the sine sum at theta.
-    vec cosine_grid[grid_points];
-    vec reversed_sine_grid[grid_points];
-    fill_grid(plan.grid->cosines, sums, cosine_grid);
-    fill_grid(plan.grid->cosines, differences, reversed_sine_grid);
-
-    interpolate<8>(plan, rows, cosine_grid, reversed_sine_grid, 0, summer);
+    V cosine_grid[grid_points];
+    V reversed_sine_grid[grid_points];
+    fill_grid(grid.cosines, sums, cosine_grid);
+    fill_grid(grid.cosines, differences, reversed_sine_grid);
+    interpolate<4>(plan, rows, cosine_grid, reversed_sine_grid, 0, summer);
 }
 
 HWY_INLINE void
@@ -183,18 +194,20 @@ weigh(const float* from, const float* end, const float* weights, std::size_t flo
         hn::Store(hn::Mul(hn::LoadU(d, from + i), hn::LoadU(d, weights + i)), d, to + i);
     }
     if (i < floats) {
-        const vec samples = load_first(from + i, floats - i, end);
+        const vec samples = load_first<vec>(from + i, floats - i, end);
         hn::Store(hn::Mul(samples, hn::LoadU(d, weights + i)), d, to + i);
     }
 }
 
-inline void sum_tiles(const tile_plan& plan, const tile_range& range, std::complex<float>* sums)
+template <class V>
+void sum_tiles(const tile_plan& plan, const tile_range& range, std::complex<float>* sums)
 {
-    constexpr std::size_t tile_floats = tile_rows * lanes;
-    constexpr std::size_t prefetch_floats = 1024 + max_lanes;
+    constexpr std::size_t tile_floats = tile_rows * lanes_of<V>;
     constexpr std::size_t bins_in_registers = lanes == 16 || HWY_ARCH_ARM_A64 ? 8 : 4;
+    const std::size_t lookahead =
+        std::clamp<std::size_t>(plan.window_floats, 1024, std::max<std::size_t>(1024, tile_floats));
     const float* end = range.first_window + (range.windows - 1) * range.stride + plan.window_floats;
-    lane_summer summer(reinterpret_cast<float*>(sums));
+    lane_summer<V> summer(reinterpret_cast<float*>(sums));
     HWY_ALIGN float weighed[tile_floats];
 
     for (std::size_t window = 0; window < range.windows; ++window) {
@@ -204,18 +217,21 @@ inline void sum_tiles(const tile_plan& plan, const tile_range& range, std::compl
             const float* from = range.first_window + window * range.stride + offset;
             const bool gap_next =
                 range.stride > plan.window_floats && offset + floats == plan.window_floats;
-            const float* ahead = gap_next ? from - offset + range.stride : from + prefetch_floats;
-            if (plan.weights != nullptr) {
+            const float* next =
+                gap_next ? from - offset + range.stride : from + lookahead + cache_line_floats;
+            const bool tapered = plan.weights != nullptr;
+            if (tapered) {
                 weigh(from, end, plan.weights + offset, floats, weighed);
             }
-            const tile rows = plan.weights != nullptr
-                                  ? make_tile(weighed, floats, weighed + tile_floats, ahead)
-                                  : make_tile(from, floats, end, ahead);
-            if (rows.inner_pairs + 1 >= plan.grid_from_pairs) {
-                sum_on_grid(plan, rows, summer);
-            } else {
-                sum_directly<bins_in_registers>(plan, rows, 0, summer);
+            const tile<V> rows(tapered ? weighed : from, floats,
+                               tapered ? weighed + tile_floats : end, next);
+            if constexpr (std::is_same_v<V, grid_vec>) {
+                if (rows.rows >= plan.grid_from_rows) {
+                    sum_on_grid(plan, rows, summer);
+                    continue;
+                }
             }
+            sum_directly<bins_in_registers>(plan, rows, 0, summer);
         }
     }
     summer.flush();
