@@ -18,19 +18,35 @@ double interpolation_weight(double grid_distance)
     return std::exp(2.3 * grid_taps * (std::sqrt(std::max(0.0, 1 - z * z)) - 1));
 }
 
-grid_constants make_grid_constants()
+double taper(std::size_t pair)
 {
     constexpr int slices = 16; // of a grid step
+    double droop = 0;
+    for (std::size_t i = 0; i < slices * grid_taps / 2; ++i) {
+        const double distance = (i + 0.5) / slices;
+        droop += interpolation_weight(distance) *
+                 std::cos(pi * distance * (pair + 0.5) / grid_steps) * 2 / slices;
+    }
+    return 1 / droop;
+}
+
+grid_rotation first_stage(std::size_t n, float low, float high)
+{
+    const float cosine = std::cos(pi * (n + 0.5) / grid_steps);
+    const float sine = std::sin(pi * (n + 0.5) / grid_steps);
+    const float sign = n % 2 == 0 ? 1 : -1;
+    return {low, high, low * cosine, high * sine, sign * low * sine, -sign * high * cosine};
+}
+
+grid_constants make_grid_constants()
+{
     grid_constants grid{};
-    for (std::size_t pair = 0; pair < tile_pairs; ++pair) {
-        double droop = 0;
-        for (std::size_t i = 0; i < slices * grid_margin; ++i) {
-            const double distance = (i + 0.5) / slices;
-            droop += interpolation_weight(distance) *
-                     std::cos(pi * distance * (pair + 0.5) / grid_steps) * 2 / slices;
-        }
-        grid.taper[pair] = 1 / droop;
-        grid.alternating_taper[pair] = (pair % 2 == 0 ? 1 : -1) / droop;
+    for (std::size_t n = 0; n < tile_pairs / 2; ++n) {
+        const double low = taper(n);
+        const double high = taper(tile_pairs - 1 - n);
+        const double sign = n % 2 == 0 ? 1 : -1;
+        grid.first_stage[n] = first_stage(n, low, high);
+        grid.alternating_first_stage[n] = first_stage(n, sign * low, -sign * high);
     }
     for (std::size_t i = 0; i <= 2 * grid_steps; ++i) {
         grid.cosines[i] = std::cos(pi * i / (4 * grid_steps));

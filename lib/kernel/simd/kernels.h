@@ -36,10 +36,18 @@ struct grid_bin
     std::uint32_t first_reversed; // the last tap's, counted from the grid's other end
 };
 
+//! The transform's first stage for two inputs, times the taper that undoes the interpolation's droop.
+struct grid_rotation
+{
+    float low, high;
+    float even_low, even_high;
+    float odd_low, odd_high;
+};
+
 struct grid_constants
 {
-    float taper[tile_pairs];             // undoes the interpolation's droop
-    float alternating_taper[tile_pairs]; // the same, for the sines
+    grid_rotation first_stage[tile_pairs / 2];
+    grid_rotation alternating_first_stage[tile_pairs / 2]; // negates every odd input
     float cosines[2 * grid_steps + 1];   // cos(pi i / (4 grid_steps))
 };
 

@@ -16,9 +16,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
-// The grid's cost for each bin grows with the lanes, and wider grids outgrow the L1 cache.
-using grid_vec = hn::Vec<hn::CappedTag<float, 8>>;
-
 constexpr std::size_t cache_line_floats = 16;
 
 //! Pair j is the rows centre + j and centre - 1 - j. The outermost, which may be ragged, is held.
@@ -40,6 +37,20 @@ struct tile
         return hn::LoadU(tag_of<V>, centre - (pair + 1) * row);
     }
     HWY_INLINE V high(std::size_t pair) const { return hn::LoadU(tag_of<V>, centre + pair * row); }
+
+    //! Zeros beyond the outermost pair.
+    HWY_INLINE void fold(std::size_t pair, V& sum, V& difference) const
+    {
+        if (HWY_LIKELY(pair < inner_pairs)) {
+            sum = hn::Add(high(pair), low(pair));
+            difference = hn::Sub(high(pair), low(pair));
+        } else if (pair == inner_pairs) {
+            sum = hn::Add(outer_high, outer_low);
+            difference = hn::Sub(outer_high, outer_low);
+        } else {
+            sum = difference = hn::Zero(tag_of<V>);
+        }
+    }
 
     // Rows are read from both ends inwards, which the processor's own prefetcher cannot follow.
     HWY_INLINE void prefetch(std::size_t step) const
@@ -110,21 +121,6 @@ sum_directly(const tile_plan& plan, const tile<V>& rows, std::size_t bin, lane_s
     }
 }
 
-//! grid[grid_margin + k] = sum of folded[j] cos(pi (j + 1/2) k / grid_steps)
-HWY_NOINLINE inline void fill_grid(const float* HWY_RESTRICT cosines,
-                                   const grid_vec* HWY_RESTRICT folded,
-                                   grid_vec* HWY_RESTRICT grid)
-{
-    grid_vec* points = grid + grid_margin;
-    dct2<tile_pairs, 2>(cosines, folded, points);
-    dct4<tile_pairs, 2>(cosines, folded, points + 1);
-    points[grid_steps] = hn::Zero(tag_of<grid_vec>);
-    for (std::size_t k = 1; k <= grid_margin; ++k) {
-        grid[grid_margin - k] = points[k];
-        points[grid_steps + k] = hn::Neg(points[grid_steps - k]);
-    }
-}
-
 template <std::size_t Bins, class V>
 HWY_INLINE void interpolate(const tile_plan& plan,
                             const tile<V>& rows,
@@ -162,20 +158,18 @@ HWY_INLINE void interpolate(const tile_plan& plan,
 template <class V>
 HWY_INLINE void sum_on_grid(const tile_plan& plan, const tile<V>& rows, lane_summer<V>& summer)
 {
-    V sums[tile_pairs];
-    V differences[tile_pairs];
     const grid_constants& grid = *plan.grid;
-    const auto fold = [&](std::size_t pair, V low, V high) HWY_ATTR {
-        sums[pair] = hn::Mul(hn::Add(high, low), hn::Set(tag_of<V>, grid.taper[pair]));
-        differences[pair] =
-            hn::Mul(hn::Sub(high, low), hn::Set(tag_of<V>, grid.alternating_taper[pair]));
-    };
-    for (std::size_t pair = 0; pair < rows.inner_pairs; ++pair) {
-        fold(pair, rows.low(pair), rows.high(pair));
-    }
-    fold(rows.inner_pairs, rows.outer_low, rows.outer_high);
-    for (std::size_t pair = rows.inner_pairs + 1; pair < tile_pairs; ++pair) {
-        sums[pair] = differences[pair] = hn::Zero(tag_of<V>);
+    quarters sums;
+    quarters differences;
+    for (std::size_t n = 0; n < quarter_points; ++n) {
+        V near_sum;
+        V near_difference;
+        V far_sum;
+        V far_difference;
+        rows.fold(n, near_sum, near_difference);
+        rows.fold(tile_pairs - 1 - n, far_sum, far_difference);
+        sums.set(n, near_sum, far_sum, grid.first_stage[n]);
+        differences.set(n, near_difference, far_difference, grid.alternating_first_stage[n]);
     }
 
     // With alternating signs, the cosine sum at pi - theta is the sine sum at theta.

@@ -17,6 +17,12 @@ from .._native import (
     sliding_dft_fc,
 )
 from ._analyze import analyze
+from ._c_header import c_header
+from ._dtmf import dtmf_decoder
+from ._fixed_point import best_predecimator, fixed_point_bins, fixed_point_model
+from ._paper import coefficients, operation_counts, reference_power, tuning_error, tuning_error_bound
+from ._sampling import alias, bandpass_rates, predecimated_tone
+from ._scales import Scale, base2_scale, constant_q_scale, linear_scale, log_scale, mel_scale, note_scale
 
 __all__ = [
     "ALTERNATING_SUM",
@@ -24,14 +30,34 @@ __all__ = [
     "MAGNITUDE",
     "MOVING_AVERAGE",
     "POWER",
+    "Scale",
+    "alias",
     "analyze",
+    "bandpass_rates",
     "bank_cc",
     "bank_cf",
     "bank_fc",
     "bank_ff",
+    "base2_scale",
+    "best_predecimator",
+    "c_header",
+    "coefficients",
+    "constant_q_scale",
+    "dtmf_decoder",
+    "fixed_point_bins",
+    "fixed_point_model",
+    "linear_scale",
+    "log_scale",
+    "mel_scale",
+    "note_scale",
+    "operation_counts",
+    "predecimated_tone",
     "predecimator_cc",
     "predecimator_ff",
+    "reference_power",
     "simd_target",
     "sliding_dft_cc",
     "sliding_dft_fc",
+    "tuning_error",
+    "tuning_error_bound",
 ]
