@@ -273,7 +273,8 @@ void bin_group::plan_finish(const std::vector<turns>& steps, bool compensate)
     const float* matrix = d_matrix.data();
     d_finish_plan = {{matrix, matrix + size, matrix + 2 * size, matrix + 3 * size},
                      d_steps.data(),
-                     d_phases.data(), d_angles.data()};
+                     d_phases.data(),
+                     d_angles.data()};
 }
 
 std::size_t bin_group::workspace_floats() const

@@ -8,7 +8,12 @@ from hypothesis import strategies as st
 from support.spectrum import fit, fits, noise, tone
 
 WINDOWS = sorted(set(window.win_type.__members__.values()), key=int)
-SHAPES = {window.WIN_KAISER: 5, window.WIN_EXPONENTIAL: 9, window.WIN_GAUSSIAN: 9, window.WIN_TUKEY: 0.3}
+SHAPES = {
+    window.WIN_KAISER: 5,
+    window.WIN_EXPONENTIAL: 9,
+    window.WIN_GAUSSIAN: 9,
+    window.WIN_TUKEY: 0.3,
+}
 
 
 @pytest.fixture
@@ -45,7 +50,10 @@ def test_noise_matches_the_fit(on_every_target, length, bins, complex_input):
     cycles = np.random.default_rng(bins).uniform(0.5 / length, 0.5 - 0.5 / length, bins)
     cycles[::2] *= -1
     exact = fits(x, cycles, length, length // 2, window.WIN_HAMMING if bins % 5 == 0 else None)
-    options = {"hop": length // 2, "window": window.WIN_HAMMING if bins % 5 == 0 else window.WIN_RECTANGULAR}
+    options = {
+        "hop": length // 2,
+        "window": window.WIN_HAMMING if bins % 5 == 0 else window.WIN_RECTANGULAR,
+    }
     for result in on_every_target(lambda: analyze(x, 1, cycles, length, **options)):
         np.testing.assert_allclose(result, exact, rtol=0, atol=1e-5 / np.sqrt(length))
 
@@ -110,7 +118,11 @@ def test_average_takes_each_window_in_the_hop(hop):
 @pytest.mark.parametrize("level", [1e-12, 0.25, 1e12])
 def test_float_outputs(level):
     x = level * tone(100, 0.123)
-    expected = {goertzel.POWER: level**2, goertzel.MAGNITUDE: level, goertzel.DB: 20 * np.log10(level)}
+    expected = {
+        goertzel.POWER: level**2,
+        goertzel.MAGNITUDE: level,
+        goertzel.DB: 20 * np.log10(level),
+    }
     for output, value in expected.items():
         np.testing.assert_allclose(analyze(x, 1, 0.123, 50, output=output), value, rtol=1e-5)
     assert analyze(np.zeros(8), 1, 0.1, 8, output=goertzel.DB) == -300
@@ -150,7 +162,9 @@ def test_predecimation_lets_an_alias_in():
     x = tone(1024, 126 / 1024)  # 8 samples are left, so bin 126 falls on bin 2
     assert abs(analyze(x, 1024, 2, 1024)) < 1e-6
     gains = [goertzel.predecimated_tone(1024, k, 128).gain for k in (126, 2)]
-    assert abs(analyze(x, 1024, 2, 1024, predecimate=True)) == pytest.approx(gains[0] / gains[1], 1e-4)
+    assert abs(analyze(x, 1024, 2, 1024, predecimate=True)) == pytest.approx(
+        gains[0] / gains[1], 1e-4
+    )
 
 
 def test_any_array_of_numbers_will_do():
@@ -171,7 +185,9 @@ BAD = [
 ]
 
 
-@pytest.mark.parametrize("make", [goertzel.bank_ff, goertzel.bank_cc, lambda **a: analyze([1], **a)])
+@pytest.mark.parametrize(
+    "make", [goertzel.bank_ff, goertzel.bank_cc, lambda **a: analyze([1], **a)]
+)
 @pytest.mark.parametrize(("name", "values"), BAD, ids=[name for name, _ in BAD])
 def test_bad_parameters_are_named(make, name, values):
     for value in values:

@@ -63,7 +63,9 @@ def test_a_tag_lands_on_the_first_output_that_ends_after_it(make, expected):
     offsets = [0, 99, 100, 250, 999]
     tags = [gr.python_to_tag((n, pmt.intern("key"), pmt.from_long(n))) for n in offsets]
     _, moved = run_block(make(), noise(1000), tags=tags)
-    assert [(t.offset, pmt.to_long(t.value)) for t in moved] == list(zip(expected, offsets, strict=True))
+    assert [(t.offset, pmt.to_long(t.value)) for t in moved] == list(
+        zip(expected, offsets, strict=True)
+    )
 
 
 def wait_until(condition):
@@ -114,7 +116,9 @@ def test_retuning_while_running(make):
 
 
 @pytest.mark.parametrize("make", [goertzel.predecimator_ff, goertzel.predecimator_cc])
-@given(chunks=CHUNKS, decimation=st.integers(1, 20) | st.integers(1, 2000), mode=st.sampled_from(MODES))
+@given(
+    chunks=CHUNKS, decimation=st.integers(1, 20) | st.integers(1, 2000), mode=st.sampled_from(MODES)
+)
 def test_the_predecimator_is_its_definition_however_it_is_fed(make, chunks, decimation, mode):
     x = noise(5000, 4, make is goertzel.predecimator_cc)
     signs = (-1.0 if mode == goertzel.ALTERNATING_SUM else 1.0) ** np.arange(decimation)

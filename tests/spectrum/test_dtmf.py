@@ -125,7 +125,9 @@ def babble(rng, words):
     onsets = ["", *"bdfghjklmnprstvwz", "sh", "ch", "th", "br", "pl", "st"]
     vowels = ["a", "e", "i", "o", "u", "ee", "oo", "ah", "aw", "ay", "oy", "ow", "ar", "or", "er"]
     endings = [" "] * 3 + [""] * 3 + ["n ", "l ", "t, ", "m. ", "? "]
-    return "".join(rng.choice(onsets) + rng.choice(vowels) + rng.choice(endings) for _ in range(words))
+    return "".join(
+        rng.choice(onsets) + rng.choice(vowels) + rng.choice(endings) for _ in range(words)
+    )
 
 
 @pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is not installed")
@@ -141,7 +143,8 @@ def test_ten_minutes_of_speech_give_no_digit(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "bad", [{"samp_rate": 3000}, {"min_level_db": np.nan}, {"min_duration_s": 0}, {"max_twist_db": -1}]
+    "bad",
+    [{"samp_rate": 3000}, {"min_level_db": np.nan}, {"min_duration_s": 0}, {"max_twist_db": -1}],
 )
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):

@@ -24,7 +24,9 @@ def test_the_ripple_with_and_without_compensation(length, k, lowest, highest):
         np.testing.assert_allclose(power(x, length, k, length), 1, atol=2e-6)
 
 
-@pytest.mark.parametrize(("length", "k"), [(6, 0.6), (10, 2.5), (64, 3.37), (205, 101.9), (99, 120.3)])
+@pytest.mark.parametrize(
+    ("length", "k"), [(6, 0.6), (10, 2.5), (64, 3.37), (205, 101.9), (99, 120.3)]
+)
 def test_the_reference_is_the_least_squares_fit(length, k):
     x = noise(length).astype(float)
     [power] = goertzel.reference_power(x, length, k, length)
@@ -80,9 +82,13 @@ def test_equation_15():
 @pytest.mark.parametrize("complex_input", [False, True])
 @pytest.mark.parametrize("decimation", [4, 5])
 @pytest.mark.parametrize("f", [0.02, 0.17, 0.33, 0.47])
-@pytest.mark.parametrize(("mode", "centre"), [(goertzel.MOVING_AVERAGE, 0), (goertzel.ALTERNATING_SUM, 0.5)])
+@pytest.mark.parametrize(
+    ("mode", "centre"), [(goertzel.MOVING_AVERAGE, 0), (goertzel.ALTERNATING_SUM, 0.5)]
+)
 def test_equations_17_and_21(mode, centre, f, decimation, complex_input):
-    printed = math.sin(math.pi * decimation * (f - centre)) / (decimation * math.sin(math.pi * (f - centre)))
+    printed = math.sin(math.pi * decimation * (f - centre)) / (
+        decimation * math.sin(math.pi * (f - centre))
+    )
     moved = goertzel.predecimated_tone(1, f, decimation, mode, complex_input=complex_input)
     assert moved.gain == pytest.approx(abs(printed))
     make = goertzel.predecimator_cc if complex_input else goertzel.predecimator_ff
@@ -108,4 +114,6 @@ def test_the_band_pass_table():
         rate = (r.lowest_hz + r.highest_hz) / 2
         landed = goertzel.alias(rate, 77500)
         assert 1200 <= landed.freq_hz <= rate / 2 - 1200
-        assert r.mirrored == landed.mirrored == (goertzel.alias(rate, 77501).freq_hz < landed.freq_hz)
+        assert (
+            r.mirrored == landed.mirrored == (goertzel.alias(rate, 77501).freq_hz < landed.freq_hz)
+        )

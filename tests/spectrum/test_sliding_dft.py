@@ -71,7 +71,13 @@ def test_bad_samples_spoil_only_their_own_windows():
 
 @pytest.mark.parametrize(
     "bad",
-    [{"samp_rate": 0}, {"freqs": []}, {"length": 0}, {"length": [8, 9]}, {"window": window.WIN_KAISER}],
+    [
+        {"samp_rate": 0},
+        {"freqs": []},
+        {"length": 0},
+        {"length": [8, 9]},
+        {"window": window.WIN_KAISER},
+    ],
 )
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):

@@ -90,8 +90,10 @@ struct quarters
         const grid_vec tapered = hn::Mul(low, hn::Set(tag, turn.low));
         sums[n] = hn::MulAdd(high, hn::Set(tag, turn.high), tapered);
         differences[n] = hn::NegMulAdd(high, hn::Set(tag, turn.high), tapered);
-        even[n] = hn::MulAdd(high, hn::Set(tag, turn.even_high), hn::Mul(low, hn::Set(tag, turn.even_low)));
-        odd[n] = hn::MulAdd(high, hn::Set(tag, turn.odd_high), hn::Mul(low, hn::Set(tag, turn.odd_low)));
+        even[n] = hn::MulAdd(high, hn::Set(tag, turn.even_high),
+                             hn::Mul(low, hn::Set(tag, turn.even_low)));
+        odd[n] =
+            hn::MulAdd(high, hn::Set(tag, turn.odd_high), hn::Mul(low, hn::Set(tag, turn.odd_low)));
     }
 };
 

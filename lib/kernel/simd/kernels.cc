@@ -22,7 +22,11 @@ namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
 const simd_kernels* target_kernels()
 {
-    static const simd_kernels kernels{hwy::TargetName(HWY_TARGET), {lanes, sum_tiles<vec>}, {lanes_of<grid_vec>, sum_tiles<grid_vec>}, {lanes, sum_short_windows}, finish,
+    static const simd_kernels kernels{hwy::TargetName(HWY_TARGET),
+                                      {lanes, sum_tiles<vec>},
+                                      {lanes_of<grid_vec>, sum_tiles<grid_vec>},
+                                      {lanes, sum_short_windows},
+                                      finish,
                                       group_means};
     return &kernels;
 }

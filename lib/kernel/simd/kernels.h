@@ -31,12 +31,13 @@ constexpr std::size_t grid_points = grid_steps + 1 + 2 * grid_margin;
 struct grid_bin
 {
     float weights[grid_taps];
-    float sine_sign;     // -0 for a negative theta, which the grid does not hold
-    std::uint32_t first; // the first tap's grid point, plus grid_margin
+    float sine_sign;              // -0 for a negative theta, which the grid does not hold
+    std::uint32_t first;          // the first tap's grid point, plus grid_margin
     std::uint32_t first_reversed; // the last tap's, counted from the grid's other end
 };
 
-//! The transform's first stage for two inputs, times the taper that undoes the interpolation's droop.
+//! The transform's first stage for two inputs, times the taper that undoes the interpolation's
+//! droop.
 struct grid_rotation
 {
     float low, high;
@@ -48,7 +49,7 @@ struct grid_constants
 {
     grid_rotation first_stage[tile_pairs / 2];
     grid_rotation alternating_first_stage[tile_pairs / 2]; // negates every odd input
-    float cosines[2 * grid_steps + 1];   // cos(pi i / (4 grid_steps))
+    float cosines[2 * grid_steps + 1];                     // cos(pi i / (4 grid_steps))
 };
 
 //! Bins that share a window.
@@ -79,7 +80,7 @@ struct finish_plan
     const float* matrix[4]; // a real 2 x 2 matrix by rows, from a sum to an amplitude
     const std::uint64_t* steps;
     const std::uint64_t* phases; // at each window's start, were the first to start at sample 0
-    std::int32_t* angles; // scratch
+    std::int32_t* angles;        // scratch
 };
 
 struct tile_kernel

@@ -20,9 +20,23 @@ from ._analyze import analyze
 from ._c_header import c_header
 from ._dtmf import dtmf_decoder
 from ._fixed_point import best_predecimator, fixed_point_bins, fixed_point_model
-from ._paper import coefficients, operation_counts, reference_power, tuning_error, tuning_error_bound
+from ._paper import (
+    coefficients,
+    operation_counts,
+    reference_power,
+    tuning_error,
+    tuning_error_bound,
+)
 from ._sampling import alias, bandpass_rates, predecimated_tone
-from ._scales import Scale, base2_scale, constant_q_scale, linear_scale, log_scale, mel_scale, note_scale
+from ._scales import (
+    Scale,
+    base2_scale,
+    constant_q_scale,
+    linear_scale,
+    log_scale,
+    mel_scale,
+    note_scale,
+)
 
 __all__ = [
     "ALTERNATING_SUM",

@@ -70,7 +70,7 @@ def _predecimation(samp_rate: float, freq: float, bits: int, decimation: int) ->
 def best_predecimator(
     samp_rate: float, freq: float, length: int, bits: int, *, min_gain: float = 0.7
 ) -> Predecimation:
-    """The factor of `length` with the least tuning error and at least `min_gain`; 1 if none helps."""
+    """The factor of `length` that mistunes least and keeps `min_gain`; 1 if none helps."""
     length = require_whole("length", length, 1, MAX_LENGTH)
     require_within("min_gain", min_gain, 0.25, 1)
     small = [factor for factor in range(1, math.isqrt(length) + 1) if length % factor == 0]
@@ -79,7 +79,9 @@ def best_predecimator(
         candidate = _predecimation(samp_rate, freq, bits, factor)
         steps = length // factor
         k = candidate.freq_hz * length / samp_rate
-        usable = steps >= _FEWEST_STEPS and candidate.gain >= min_gain and 0.5 <= k <= steps / 2 - 0.5
+        usable = (
+            steps >= _FEWEST_STEPS and candidate.gain >= min_gain and 0.5 <= k <= steps / 2 - 0.5
+        )
         gained_hz = abs(best.tuning_error_hz) - abs(candidate.tuning_error_hz)
         if usable and gained_hz > 1e-12 * samp_rate:
             best = candidate
@@ -95,7 +97,7 @@ def fixed_point_bins(
     predecimate: bool = False,
     compensate: bool = True,
 ) -> list[FixedPointBin]:
-    """Design each bin with `bits` fractional bits in C, and if asked with its best pre-decimator."""
+    """Design each bin with `bits` fractional bits in C, and if asked its best pre-decimator."""
     designs = []
     for freq, size in paired_bins(freqs, length):
         if predecimate:
@@ -123,7 +125,9 @@ def _recurrence(inputs: list[int], c: int, bits: int, state_bits: int) -> tuple[
     return d1, d2, overflowed
 
 
-def fixed_point_model(x: ArrayLike, design: FixedPointBin, state_bits: int = 32) -> FixedPointResult:
+def fixed_point_model(
+    x: ArrayLike, design: FixedPointBin, state_bits: int = 32
+) -> FixedPointResult:
     """Run one bin over back-to-back windows of integers, exactly as `c_header`'s code does.
 
     Products round to nearest, ties upwards. A state that outgrows `state_bits` wraps.
