@@ -42,6 +42,9 @@ def bundle(name: str, record: type, options: Sequence[Decorator]) -> Decorator:
             own = {field.name: values.pop(field.name) for field in fields(record)}
             return command(*arguments, **values, **{name: record(**own)})
 
-        return functools.reduce(lambda inner, option: option(inner), reversed(options), bundled)
+        decorated: Callable[..., Any] = bundled
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
 
     return decorate

@@ -66,7 +66,7 @@ def command(
     top = gr.top_block()
     top.connect(block, sink)
     ended_by = run(top, Input("sim", block))
-    return 0 if ended_by in (None, signals.SIGPIPE) else 128 + ended_by
+    return 128 + ended_by if ended_by and ended_by != signals.SIGPIPE else 0
 
 
 def _unclipped_amplitude(samp_rate: float, iq: bool, cn0_db_hz: float | None) -> float:

@@ -14,7 +14,8 @@ TEXT_FORMATS = ("text", "csv", "decimal-comma")
 COMMENT_MARKS = ("#", "//", "%")
 
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|\brate|\bfs)\b[\s\"':=;,]*(\d+(?:\.\d+)?(?:e\+?\d+)?)"
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|abtastrate|\brate|\bfs)\b[\s\"':=;,]*"
+    r"(\d+(?:\.\d+)?(?:e\+?\d+)?)"
     r"(?![.,]?\d| \d)\s*([km]?)(?:hz|sps|s/s)?(?!\w)",
     re.IGNORECASE,
 )
