@@ -18,8 +18,8 @@ std::size_t integers_to_floats(const T* in, std::size_t count, float zero, float
         std::make_unsigned_t<T> at_rails = 0;
         for (std::size_t i = first; i < last; ++i) {
             const T value = in[i];
-            at_rails += (value == std::numeric_limits<T>::min()) |
-                        (value == std::numeric_limits<T>::max());
+            at_rails +=
+                (value == std::numeric_limits<T>::min()) | (value == std::numeric_limits<T>::max());
             out[i] = (static_cast<float>(value) - zero) * scale;
         }
         clipped += at_rails;

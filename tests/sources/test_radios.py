@@ -176,7 +176,9 @@ top.run()
 def test_an_overrun_is_bounded_counted_reported_and_tagged():
     with DongleServer() as server:
         command, environment = [sys.executable, "-c", OVERRUN], server.usb_environment()
-        result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+        result = subprocess.run(
+            command, env=environment, capture_output=True, text=True, timeout=60
+        )
     key, offset, lost, first, overruns = result.stdout.split()[:5]
     assert (key, float(first), overruns) == ("overrun", 0, "1")
     assert int(offset) == pytest.approx(2**24, rel=0.02)

@@ -188,7 +188,9 @@ def test_sigmf_with_several_complex_channels(tmp_path):
 
 def test_sigmf_that_describes_another_file(tmp_path):
     values = VALUES[:, 0].astype("<i2")
-    (tmp_path / "x.bin").write_bytes(b"hea" + values[:9].tobytes() + b"d" + values[9:].tobytes() + b"tail")
+    (tmp_path / "x.bin").write_bytes(
+        b"hea" + values[:9].tobytes() + b"d" + values[9:].tobytes() + b"tail"
+    )
     fields = {"datatype": "ri16_le", "sample_rate": 1, "dataset": "x.bin", "trailing_bytes": 4}
     metadata = {
         "global": {f"core:{key}": value for key, value in fields.items()},

@@ -74,8 +74,8 @@ class Dongle:
 class DongleServer:
     """rtl_tcp on loopback. `speed` is in times real time.
 
-    Each connection takes the next of `faults`: ("close" or "stall", after so many seconds of
-    samples). After "quit" no more connections are taken.
+    Each connection that streams takes the next of `faults`: ("close" or "stall", after so many
+    seconds of samples). "quit" closes, and takes no more connections.
     """
 
     def __init__(self, dongle=None, faults=(), speed=math.inf):
@@ -107,16 +107,15 @@ class DongleServer:
             while not self._done.is_set():
                 if not select.select([self._listener], [], [], 0.05)[0]:
                     continue
-                fault, after_s = next(self._faults, (None, math.inf))
                 with self._listener.accept()[0] as client:
                     try:
-                        self._stream(client, fault, after_s)
+                        fault = self._stream(client)
                     except ConnectionError:
                         continue
                 if fault == "quit":
                     return
 
-    def _stream(self, client, fault, after_s):
+    def _stream(self, client):
         client.sendall(struct.pack(">4sII", b"RTL0", 6 if self.dongle.is_v4 else 5, 29))
         settings = {}
         self.connections.append(settings)
@@ -125,6 +124,7 @@ class DongleServer:
             if not self._obey(client, settings, 0.1) and "index" not in settings and settings:
                 break
         client.setblocking(False)
+        fault, after_s = next(self._faults, (None, math.inf))
         began, sent_s, chunks = time.monotonic(), 0, self.dongle.samples(settings)
         while sent_s < after_s:
             left = memoryview(next(chunks))
@@ -137,6 +137,7 @@ class DongleServer:
         self.fault_time = self.fault_time or time.monotonic()
         while fault == "stall":
             self._obey(client, settings, 0.05)
+        return fault
 
     def _obey(self, client, settings, wait_s):
         if self._done.is_set():

@@ -16,7 +16,7 @@ from .._errors import DeviceError
 from ._input import Input
 
 _DRAIN_S = 2.0  # for the flowgraph to work off what it holds, before it is stopped
-_STOP_S = 1.0
+_STOP_S = 0.5
 
 _failures: list[Exception] = []
 
@@ -102,7 +102,7 @@ def _wind_down(top: gr.top_block, source: Input, waiter: threading.Thread) -> No
     source.block.finish()
     waiter.join(_STOP_S if source.error else _DRAIN_S)
     if waiter.is_alive():
-        top.stop()
+        threading.Thread(target=top.stop, daemon=True).start()  # a hung driver blocks this too
         waiter.join(_STOP_S)
     if waiter.is_alive():
         stuck.append(top)

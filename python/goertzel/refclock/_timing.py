@@ -11,6 +11,7 @@ from .._messages import Event
 from ._arrival import ArrivalMap
 
 _STALE_S = 6
+_SLEW_STEP_S = 0.04
 _JUMP_S = 0.05
 _WANDER = 2e-4  # of the computer's crystal
 _PROBATION_S = 120  # the receiver has dropped a lock that lost samples made wrong long before
@@ -49,7 +50,7 @@ class SecondTimer:
     def __init__(self) -> None:
         self.held_back = ""  # why the last confirmed second gave no measurement
         self._arrivals = ArrivalMap()
-        self._slew: deque[tuple[float, float]] = deque(maxlen=4 * _STALE_S)
+        self._slew: deque[tuple[float, float]] = deque(maxlen=round(_STALE_S / _SLEW_STEP_S))
         self._last_s = -np.inf
         self._leap_ahead = False
         # Each is a raw time, and how far the true time was ahead of it.
@@ -58,7 +59,7 @@ class SecondTimer:
 
     def note_samples(self, stream_s: float, now: Clocks) -> None:
         self._arrivals.add(stream_s, now.raw_s)
-        if not self._slew or now.raw_s - self._slew[-1][0] > 0.25:
+        if not self._slew or now.raw_s - self._slew[-1][0] > _SLEW_STEP_S:
             self._slew.append((now.raw_s, now.monotonic_s))
 
     def measure(self, event: Event, now: Clocks, delay_s: float) -> Measurement | None:

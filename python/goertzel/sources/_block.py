@@ -102,6 +102,9 @@ class ChunkSource(SourceStatus, gr.sync_block):
         gr.sync_block.__init__(self, name, None, [np.complex64 if is_complex else np.float32])
         SourceStatus.__init__(self, is_complex=is_complex, **status)
         self.set_min_output_buffer(0, int(np.clip(_BUFFER_S * self.samp_rate, *_BUFFER_SAMPLES)))
+        # The readers do the waiting. The scheduler would add 250 ms to each empty call.
+        if hasattr(self.gateway, "set_blkd_input_timer_value"):
+            self.set_blkd_input_timer_value(0)
         self._chunks = chunks
         self._encoding = encoding
         self._channel = channel

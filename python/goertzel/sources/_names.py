@@ -8,8 +8,13 @@ from ._encodings import RAW_FORMATS
 
 _EXTENSIONS = {
     **{name: name for name in RAW_FORMATS},
-    "cfile": "cf32", "fc32": "cf32", "sc16": "cs16", "sc8": "cs8",
-    "csv": "text", "tsv": "text", "txt": "text",
+    "cfile": "cf32",
+    "fc32": "cf32",
+    "sc16": "cs16",
+    "sc8": "cs8",
+    "csv": "text",
+    "tsv": "text",
+    "txt": "text",
 }
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 _NUMBER = r"(?<![\d.,])(\d+(?:[.,]\d+)?)"

@@ -31,7 +31,7 @@ _DEFAULT_PORT = 1234
 _GREETING = struct.Struct(">4sII")  # magic, tuner, number of gains
 _R828D = 6  # the Blog V4's tuner
 _STALE_BYTES = 1 << 19  # two of the server's buffers, taken before our settings reached it
-_SILENCE_S = 2.0  # twice this, with a fresh connection between, is a stalled dongle
+_SILENCE_S = 1.8  # twice this, with a fresh connection between, is a stalled dongle
 _CONNECT_S = 3.0
 _RETRY_S = 0.5
 
@@ -86,7 +86,7 @@ class _Link:
             raise
         self.socket.settimeout(WAIT_S)
         self.received_bytes = 0
-        self._silent_s = 0.0
+        self._silent_since_s: float | None = None
 
     def send(self, commands: dict[_Command, int]) -> None:
         packed = (struct.pack(">BI", code, value % 2**32) for code, value in commands.items())
@@ -97,13 +97,13 @@ class _Link:
         try:
             data = self.socket.recv(min(count, stale or count))
         except TimeoutError:
-            self._silent_s += WAIT_S
-            if self._silent_s > _SILENCE_S - WAIT_S / 2:
+            self._silent_since_s = self._silent_since_s or time.monotonic() - WAIT_S
+            if time.monotonic() - self._silent_since_s > _SILENCE_S:
                 raise TimeoutError(f"nothing came for {_SILENCE_S:g} s") from None
             return None
         if not data:
             raise ConnectionError("the server closed it")
-        self._silent_s = 0
+        self._silent_since_s = None
         self.received_bytes += len(data)
         return None if stale else data
 

@@ -18,6 +18,7 @@ _PROBE_LINES = 4000
 _LIVE_PROBE_LINES = 200
 _PROBE_CHARACTERS = 1 << 20
 _LONGEST_LINE = 1 << 16  # longer ones are cut between two values
+_LONGEST_FOOTER = 1000
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -89,6 +90,7 @@ class _Rows:
         self._titles = {line.strip() for line in layout.header}
         self._line_number = len(layout.header)
         self._stray: str | None = None  # a footer or a cut line, unless more rows follow
+        self._stray_characters = 0
 
     def chunks(self, batches: Iterator[list[str]]) -> Iterator[np.ndarray]:
         for lines in batches:
@@ -126,13 +128,17 @@ class _Rows:
             cells = layout.cells(line)
             if not cells:
                 continue
-            whole = len(cells) == layout.width
-            wanted = [cells[i] for i in layout.columns] if whole else [] if layout.width else cells
+            if layout.width:
+                wanted = [cells[i] for i in layout.columns] if len(cells) == layout.width else []
+            else:
+                wanted = [cell for cell in cells if cell]
             row = [layout.number(cell) for cell in wanted]
-            if row and None not in row:
-                if self._stray:
-                    raise ValueError(f"{self._stray} is not a row of samples like the others")
-                values += row
-            elif line.strip() not in self._titles:  # joined files repeat their header
+            is_row = bool(row) and None not in row
+            if not is_row and line.strip() not in self._titles:  # joined files repeat their header
                 self._stray = self._stray or f"line {number}, {line[:40]!r},"
+                self._stray_characters += len(line)
+            if self._stray and (is_row or self._stray_characters > _LONGEST_FOOTER):
+                raise ValueError(f"{self._stray} is not a row of samples like the others")
+            if is_row:
+                values += row
         return np.array(values, float).reshape(-1, len(layout.columns))

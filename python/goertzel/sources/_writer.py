@@ -33,7 +33,9 @@ class _Raw:
 
 
 class _Wav(_Raw):
-    def __init__(self, stored: Encoding, iq: bool, samp_rate: float, center_hz: float | None) -> None:
+    def __init__(
+        self, stored: Encoding, iq: bool, samp_rate: float, center_hz: float | None
+    ) -> None:
         self._frame_bytes = stored.width * (1 + iq)
         if samp_rate != int(samp_rate) or samp_rate * self._frame_bytes > _UNKNOWN:
             raise ValueError(f"WAV cannot hold a samp_rate of {samp_rate:.12g}: use SigMF")

@@ -1,0 +1,123 @@
+"""From buffers and seconds to measurements, against simulated clocks."""
+
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+import pytest
+from gnuradio import goertzel
+from gnuradio.goertzel.refclock._timing import Clocks, SecondTimer
+
+START = datetime(2025, 5, 5, 12, tzinfo=timezone.utc)
+LEAST_DELAY_S = 0.002
+SYSTEM_ERROR_S = -7.25
+
+
+def receive(
+    seconds=200,
+    start=START,
+    buffer_s=0.05,
+    speed=1,
+    lost=lambda stream_s: 0,
+    noticed_after_s=30,
+    busy=lambda stream_s: 0,
+    slew=lambda true_s: 0,
+    **fields,
+):
+    """By second of the stream: the measurement, and its error in seconds."""
+    random, timer, results = np.random.default_rng(0), SecondTimer(), {}
+    arrival_s, second = 0, 0
+    for stream_s in np.arange(buffer_s, seconds, buffer_s):
+        delay_s = LEAST_DELAY_S + random.exponential(0.01) + busy(stream_s)
+        arrival_s = max(arrival_s, stream_s / speed + lost(stream_s) + delay_s)
+        steered_s = arrival_s + slew(arrival_s)
+        system_ns = round(start.timestamp()) * 10**9 + round((steered_s + SYSTEM_ERROR_S) * 1e9)
+        now = Clocks(5000 + arrival_s * (1 + 30e-6), 9000 + steered_s, system_ns)
+        timer.note_samples(stream_s, now)
+        if stream_s > (second + 1.2) * speed:
+            # The receiver goes on counting seconds until it notices a loss.
+            counted = second + round(lost(second - noticed_after_s))
+            event = {"event": "second", "offset": second * speed, "confirmed": True, **fields}
+            event["time"] = (start + timedelta(seconds=counted)).isoformat()
+            if measurement := timer.measure(event, now, LEAST_DELAY_S):
+                true_offset_s = -SYSTEM_ERROR_S - slew(second)
+                results[second] = measurement, measurement.offset_s - true_offset_s
+            second += 1
+    return results
+
+
+def worst_error_s(results, first=0):
+    return max(abs(error_s) for second, (_, error_s) in results.items() if second >= first)
+
+
+@pytest.mark.parametrize("speed", [1, 1 + 550e-6, 1 - 550e-6])
+def test_10_ms_of_jitter_leave_under_half_a_millisecond(speed):
+    results = receive(speed=speed)
+    assert len(set(range(20, 198)) - set(results)) <= 2
+    assert worst_error_s(results, 30) < 0.0005
+
+
+def test_rtl_tcps_long_buffers():
+    results = receive(buffer_s=0.546)
+    assert len(results) > 170
+    assert worst_error_s(results, 60) < 0.002
+
+
+def test_a_busy_spell_does_not_bend_the_time():
+    results = receive(busy=lambda stream_s: 0.3 * (100 < stream_s < 105))
+    assert set(results) >= set(range(106, 198))
+    assert worst_error_s(results, 30) < 0.0005
+
+
+def test_the_daemons_slewing_is_measured_as_it_is():
+    results = receive(slew=lambda true_s: 0.08 * np.clip(true_s - 100, 0, 20))
+    assert set(results) >= set(range(20, 198))
+    assert worst_error_s(results, 30) < 0.002
+
+
+@pytest.mark.parametrize("lost_s", [1, 3, 60])
+def test_a_loss_of_whole_seconds_never_gives_a_wrong_time(lost_s):
+    results = receive(lost=lambda stream_s: lost_s * (stream_s > 99.5))
+    assert worst_error_s(results, 30) < 0.002
+    assert set(results) >= set(range(130, 198))
+
+
+def test_a_jump_that_lasts_is_believed_in_the_end():
+    results = receive(300, lost=lambda stream_s: 1 * (stream_s > 99.5), noticed_after_s=1000)
+    assert not set(results) & set(range(100, 220))
+    assert 290 in results
+
+
+@pytest.mark.parametrize("speed", [0.5, 0.99, 1.01, 2, 100])
+def test_samples_that_are_not_in_real_time_give_nothing(speed):
+    assert not receive(100, speed=speed)
+
+
+@pytest.mark.parametrize("fields", [{"confirmed": False}, {"event": "holdover"}])
+def test_only_confirmed_seconds_count(fields):
+    assert not receive(40, **fields)
+
+
+def test_a_leap_second_is_announced_only_before_a_months_end_and_not_measured():
+    def warnings(start):
+        results = receive(70, datetime.fromisoformat(start), leap_second_announced=True)
+        return {second: result[0].leap_second_ahead for second, result in results.items()}
+
+    real = warnings("2025-07-01T01:59:00+02:00")
+    assert [real.get(second) for second in (56, 57, 60, 62, 63)] == [True, None, None, None, False]
+    assert set(warnings("2025-07-02T01:59:00+02:00").values()) == {False}
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("chrony_socket", None),
+        ("chrony_socket", "x" * 200),
+        ("shm_unit", -1),
+        ("calibration_s", np.nan),
+        ("distance_km", -1),
+        ("samp_rate", 0),
+    ],
+)
+def test_bad_arguments_are_named(tmp_path, name, value):
+    with pytest.raises(ValueError, match=name):
+        goertzel.refclock_sink(**{"samp_rate": 1, "chrony_socket": tmp_path / "s", name: value})
