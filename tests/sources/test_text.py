@@ -92,6 +92,9 @@ REFUSED = {
     "line 5001, '1,5'": lines("{v}") + "1,5\n1.5\n",
     "thousands": lines("{v:,}", NUMBERS + 2048),
     "uneven": "Time [s],D0\n" + "".join(f"{i}.0,1\n{i}.1,0\n" for i in range(50)),
+    "line 2, '2 096', is not a plain": "1;5\n2;2 096\n3;2 097\n"
+    + lines("{i};{v:,}", NUMBERS + 2048).replace(",", " "),
+    "no samples": lines("{t:.6f},"),
     "no numbers": "Dear diary\n",
 }
 

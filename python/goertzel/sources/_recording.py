@@ -89,8 +89,10 @@ class recording_source(ChunkSource):
                 raise ValueError("ended before the first sample")
             if stream.unsigned_adc:  # its bias could hide a weak signal
                 first = np.concatenate(held)[:wanted]
-                bias = (first if self._channel is None else first[:, self._channel]).mean()
-                self._encoding = replace(stream.encoding, zero=float(np.nan_to_num(bias)))
+                first = first if self._channel is None else first[:, self._channel]
+                finite = first[np.abs(first) < 1e30]
+                bias = float(finite.mean()) if finite.size else 0
+                self._encoding = replace(stream.encoding, zero=bias)
             yield from chain(held, stream.chunks)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ._stream import MAX_CHANNELS
+from ._stream import MAX_CHANNELS, log
 
 # "csv" has decimal points, whatever else it looks like.
 TEXT_FORMATS = ("text", "csv", "decimal-comma")
@@ -83,12 +83,13 @@ def find_layout(lines: list[str], format: str) -> Layout:
     first = shapes.index(shape)
     layout.header = lines[:first]
     layout.samp_rate = _stated_rate(layout.header)
-    _refuse_damaged_start(layout, rows[:first], shapes, shape)
+    _check_header(layout, rows[:first], shapes, shape)
     if len(shape) > MAX_CHANNELS or (counted[shape] == 1 and len(shape) > 2):
         layout.unsigned = not any(cell.startswith("-") for cell in rows[first])
         return layout
 
     layout.width = len(shape)
+    _refuse_mixed_columns(layout, rows, shape)
     layout.columns = [index for index, numeric in enumerate(shape) if numeric]
     rows_of_shape = [row for row, own in zip(rows, shapes, strict=True) if own == shape]
     table = np.array([[layout.number(row[i]) for i in layout.columns] for row in rows_of_shape])
@@ -98,6 +99,8 @@ def find_layout(lines: list[str], format: str) -> Layout:
         name = names[layout.columns.pop(0)]
         layout.samp_rate = layout.samp_rate or _rate_from_times(table[:, 0], name)
         table = table[:, 1:]
+    if len(table) > 50 and _is_counter(table[:, 0], ""):
+        raise ValueError(f"has times or row numbers but no samples, as in {lines[first][:40]!r}")
     if format == "text":
         _refuse_thousands([row[i] for row in rows_of_shape for i in layout.columns])
     if [names[i].lower() for i in layout.columns] in (["i", "q"], ["re", "im"], ["real", "imag"]):
@@ -165,7 +168,17 @@ def _refuse_thousands(cells: list[str]) -> None:
                 )
 
 
-def _refuse_damaged_start(
+def _refuse_mixed_columns(layout: Layout, rows: list[list[str]], shape: tuple[bool, ...]) -> None:
+    """A column of text is passed over, but not one of numbers in a spelling unknown here."""
+    for column in np.flatnonzero(np.logical_not(shape)):
+        cells = {n: row[column] for n, row in enumerate(rows, 1) if len(row) == len(shape)}
+        others = [n for n, cell in cells.items() if layout.number(cell) is None]
+        if len(others) < 0.95 * len(cells):
+            line = next(n for n in others if n > len(layout.header))
+            raise ValueError(f"line {line}, {cells[line][:40]!r}, is not a plain number")
+
+
+def _check_header(
     layout: Layout, rows: list[list[str]], shapes: list[tuple[bool, ...]], shape: tuple[bool, ...]
 ) -> None:
     """A header has few rows of bare numbers; many would be samples that were passed over."""
@@ -175,12 +188,13 @@ def _refuse_damaged_start(
             f"line {bare[0] + 1} has {len(rows[bare[0]])} values, but later lines have"
             f" {len(shape)}: {layout.header[bare[0]][:40]!r}"
         )
+    if rows and len(rows[-1]) == len(shape) and any(shapes[len(rows) - 1]) and not layout.samp_rate:
+        log.warning("took line %d for a header: %r", len(rows), layout.header[-1][:40])
 
 
 def _is_counter(values: np.ndarray, name: str) -> bool:
     """A time or a row number."""
-    with np.errstate(all="ignore"):
-        steps = np.diff(values)
+    steps = np.diff(values[np.abs(values) < 1e30])
     rising = len(steps) > 0 and (steps >= 0).all()
     return bool(rising and (_TIME_NAME.search(name) or (len(steps) > 2 and (steps > 0).all())))
 
