@@ -35,7 +35,7 @@ parameters:
   dtype: real_vector
   default: '256'
 - id: hop
-  label: Hop (0: longest length)
+  label: 'Hop (0: longest length)'
   dtype: real
   default: '0'
   hide: ${ 'none' if hop else 'part' }
