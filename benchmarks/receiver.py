@@ -1,6 +1,6 @@
 """Speed and memory of `gr-goertzel dcf77`, and the tuner beside GNU Radio's own filters.
 
-scripts/benchmark receiver [tuner] [file] [stream] [hour] [day]
+scripts/run python3 benchmarks/receiver.py [tuner] [file] [stream] [hour] [day]
 
 `day` takes about ten minutes, and runs only when named. `file` needs 1 GB of temporary space.
 """

@@ -12,6 +12,9 @@ from ._tuner import Tuned, Tuner
 
 _INPUT_BUFFER_S = 0.05
 _LARGEST_INPUT_BUFFER = 1 << 17
+# While it waits for input, the scheduler calls forecast() for each halving of its offer, down to
+# the output multiple. A block is still free to give fewer.
+_OUTPUT_ROOM = 2048
 
 
 class _TunerBlock(gr.basic_block):
@@ -32,7 +35,8 @@ class _TunerBlock(gr.basic_block):
         # The scheduler sizes the buffer before a block by this rate, and each call costs Python
         # the same however few samples it brings. So overstate it, and move the tags by hand.
         wanted = min(max(int(samp_rate * _INPUT_BUFFER_S), 1 << 14), _LARGEST_INPUT_BUFFER)
-        self.set_relative_rate(1, wanted)
+        self.set_relative_rate(_OUTPUT_ROOM, wanted)
+        self.set_output_multiple(_OUTPUT_ROOM)
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
