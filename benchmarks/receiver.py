@@ -87,17 +87,18 @@ def tuner() -> None:
 
 
 def file() -> None:
-    rate = 2.4e6
+    searches = {"20 kHz each way": TUNED, "the whole band": []}
     with tempfile.TemporaryDirectory() as folder:
-        for seconds in (18, 180):
+        for rate, seconds in [(2.4e6, 180), (240e3, 180), (240e3, 1800)]:
             path = Path(folder, "dongle.cu8")
             with path.open("wb") as output:
                 output.writelines(dongle_bytes(rate, seconds, 0.1))
-            for search, flags in [("20 kHz each way", TUNED), ("the whole band", [])]:
-                runs = [decode(path, "--rate", rate, *flags) for _ in range(3)]
+            for search, flags in list(searches.items())[: 2 if rate > 1e6 else 1]:
+                tries = 3 if rate > 1e6 else 1  # the slow files are for the memory
+                runs = [decode(path, "--rate", rate, *flags) for _ in range(tries)]
                 best = min(runs, key=lambda run: run.cpu_s)
                 print(
-                    f"{seconds} s of cu8 at 2.4 MS/s, searching {search}: "
+                    f"{seconds} s of cu8 at {rate / 1e3:.0f} kS/s, searching {search}: "
                     f"{seconds / best.cpu_s:.0f} times real time by CPU, "
                     f"{seconds / min(run.wall_s for run in runs):.0f} by the clock, "
                     f"{best.memory_mb:.0f} MB, {best.minutes} minutes decoded"
@@ -146,6 +147,7 @@ def day() -> None:
 
 
 if __name__ == "__main__":
+    gr.logging().set_default_level(gr.log_levels.warn)
     parts = {part.__name__: part for part in (tuner, file, stream, hour, day)}
     names = sys.argv[1:] or list(parts)[:-1]
     if not set(names) <= set(parts):

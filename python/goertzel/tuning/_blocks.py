@@ -10,8 +10,8 @@ from .._messages import publish
 from .._native import _await_delivery, input_ends_within
 from ._tuner import Tuned, Tuner
 
-_INPUT_BUFFER_S = 0.05
-_LARGEST_INPUT_BUFFER = 1 << 17
+_BATCH_S = 0.12  # a call costs Python the same however few samples it brings
+_LARGEST_BATCH = 1 << 17
 # While it waits for input, the scheduler calls forecast() for each halving of its offer, down to
 # the output multiple. A block is still free to give fewer.
 _OUTPUT_ROOM = 2048
@@ -32,10 +32,10 @@ class _TunerBlock(gr.basic_block):
         self._backlog: deque[np.ndarray] = deque()
         self._finished = False
         self.message_port_register_out(pmt.intern("status"))
-        # The scheduler sizes the buffer before a block by this rate, and each call costs Python
-        # the same however few samples it brings. So overstate it, and move the tags by hand.
-        wanted = min(max(int(samp_rate * _INPUT_BUFFER_S), 1 << 14), _LARGEST_INPUT_BUFFER)
-        self.set_relative_rate(_OUTPUT_ROOM, wanted)
+        self._batch = min(int(samp_rate * _BATCH_S), _LARGEST_BATCH)
+        # The scheduler sizes the buffer before a block by this rate. So state the one that makes
+        # room for two batches, and move the tags by hand.
+        self.set_relative_rate(_OUTPUT_ROOM, max(self._batch, 1 << 14))
         self.set_output_multiple(_OUTPUT_ROOM)
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
@@ -44,8 +44,9 @@ class _TunerBlock(gr.basic_block):
         return self._tuner.spectrum()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        owes = self._backlog or (not self._finished and input_ends_within(self.gateway, 0))
-        return [0 if owes else 1]
+        if self._finished:
+            return [0 if self._backlog else 1]  # asking for more than will come ends the block
+        return [0 if self._backlog or input_ends_within(self.gateway, self._batch) else self._batch]
 
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
         samples, output = input_items[0], output_items[0]
