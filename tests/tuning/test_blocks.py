@@ -50,6 +50,13 @@ def test_held_samples_come_out_when_the_input_ends(seconds):
     assert len(sink.data()) == seconds * 4000
 
 
+def test_a_second_run_starts_afresh():
+    tuner, samples = goertzel.dcf77_tuner_c(8000), dcf77(8000, 4, carrier_hz=99)
+    first, second = run(tuner, samples)[0], run(tuner, samples)[0]
+    assert np.array_equal(first.data(), second.data())
+    assert [tag.offset for tag in first.tags()] == [tag.offset for tag in second.tags()]
+
+
 @pytest.mark.parametrize(
     "bad",
     [

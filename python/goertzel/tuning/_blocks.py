@@ -1,6 +1,8 @@
 """The tuner as GNU Radio blocks."""
 
 from collections import deque
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pmt
@@ -21,16 +23,14 @@ class _TunerBlock(gr.basic_block):
     def __init__(
         self, iq: bool, samp_rate: float, carrier_hz: float | None, search_hz: float | None
     ) -> None:
-        tuner = Tuner(samp_rate, iq, carrier_hz, search_hz)
+        self._new_tuner = partial(Tuner, samp_rate, iq, carrier_hz, search_hz)
+        self._begin_stream()
         super().__init__(
             name=type(self).__name__,
             in_sig=[np.complex64 if iq else np.float32],
             out_sig=[np.complex64],
         )
-        self.baseband_rate = tuner.baseband_rate
-        self._tuner = tuner
-        self._backlog: deque[np.ndarray] = deque()
-        self._finished = False
+        self.baseband_rate = self._tuner.baseband_rate
         self.message_port_register_out(pmt.intern("status"))
         self._batch = min(int(samp_rate * _BATCH_S), _LARGEST_BATCH)
         # The scheduler sizes the buffer before a block by this rate. So state the one that makes
@@ -38,6 +38,17 @@ class _TunerBlock(gr.basic_block):
         self.set_relative_rate(_OUTPUT_ROOM, max(self._batch, 1 << 14))
         self.set_output_multiple(_OUTPUT_ROOM)
         self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def _begin_stream(self) -> None:
+        self._tuner = self._new_tuner()
+        self._backlog: deque[np.ndarray] = deque()
+        self._finished = False
+        self._taken = self._given = 0  # the scheduler's own counts start afresh with each run
+
+    def start(self) -> bool:
+        if self._finished:
+            self._begin_stream()
+        return True
 
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
         """The latest search's frequencies in Hz, and their power in dB."""
@@ -53,7 +64,9 @@ class _TunerBlock(gr.basic_block):
         if not self._backlog and not self._finished:
             self._finished = input_ends_within(self.gateway, len(samples))
             for tag in self.get_tags_in_window(0, 0, len(samples)):
-                self.add_item_tag(0, tag.offset // self._tuner.decimation, tag.key, tag.value)
+                index = tag.offset - self.nitems_read(0) + self._taken
+                self._tag(index // self._tuner.decimation, tag.key, tag.value)
+            self._taken += len(samples)
             self._queue(self._tuner.process(samples))
             if self._finished:
                 self._queue(self._tuner.finish())
@@ -69,12 +82,16 @@ class _TunerBlock(gr.basic_block):
                 part = part[:room]
             output[count : count + len(part)] = part
             count += len(part)
+        self._given += count
         return count
+
+    def _tag(self, index: int, key: Any, value: Any) -> None:
+        self.add_item_tag(0, self.nitems_written(0) + max(0, index - self._given), key, value)
 
     def _queue(self, tuned: Tuned) -> None:
         self._backlog.extend(tuned.baseband)
         for index, key, value in tuned.tags:
-            self.add_item_tag(0, index, pmt.intern(key), pmt.from_double(value))
+            self._tag(index, pmt.intern(key), pmt.from_double(value))
         for status in tuned.statuses:
             publish(self, "status", status)
 
