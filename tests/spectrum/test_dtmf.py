@@ -51,13 +51,13 @@ def test_the_recording_gives_its_digits():
 
 
 @pytest.mark.parametrize("rate", [4000, 8000, 44100])
-@pytest.mark.parametrize("detune", itertools.product((-0.015, 0, 0.015), repeat=2))
+@pytest.mark.parametrize("detune", list(itertools.product((-0.015, 0, 0.015), repeat=2)))
 def test_every_key_decodes_at_40_ms_and_off_frequency(rate, detune):
     assert digits(dial(rate=rate, detune=detune, off_s=0.0403), rate) == KEYS
 
 
 @pytest.mark.parametrize("on_s", [0.04, 0.3])
-@pytest.mark.parametrize("detune", itertools.product((-0.035, 0, 0.035), repeat=2))
+@pytest.mark.parametrize("detune", list(itertools.product((-0.035, 0, 0.035), repeat=2)))
 def test_no_key_decodes_far_off_frequency(detune, on_s):
     assert digits(dial(detune=detune, on_s=on_s, off_s=0.0403)) == ("" if any(detune) else KEYS)
 

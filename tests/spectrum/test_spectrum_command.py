@@ -12,7 +12,7 @@ from matplotlib.image import imread
 from support.command import COMMAND, run
 from support.spectrum import tone
 
-NINTH_BIN_HZ = np.geomspace(10, 3200, 16)[8]
+NINTH_BIN_HZ = np.geomspace(50, 3200, 16)[8]
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def table(text):
 
 def test_a_pipe_gets_16_logarithmic_bins_as_csv(wav):
     freqs, rows = table(run("spectrum", wav).stdout)
-    assert freqs == pytest.approx(np.geomspace(10, 3200, 16))
+    assert freqs == pytest.approx(np.geomspace(50, 3200, 16))
     assert np.diff(rows[:, 0]) == pytest.approx(0.05)
     assert rows[-1, 0] > 0.95
     assert rows[:, 9] == pytest.approx(-6.02)
@@ -78,7 +78,7 @@ def test_a_terminal_gets_bars_of_16_levels(wav):
     rows[0] = rows[0].rpartition("\r")[2]
     heights = [sum(row[8 + 5 * bar :].startswith("█") for row in rows) for bar in range(16)]
     assert heights[8] == 16 > max(heights[:7] + heights[10:])
-    assert labels.split()[1::5] == ["10", "68.4", "468", "3.2k"]
+    assert labels.split()[1::5] == ["50", "200", "800", "3.2k"]
 
 
 @pytest.mark.parametrize(

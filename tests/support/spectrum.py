@@ -1,5 +1,6 @@
 """Float64 oracles for the bank, and a way to run a block."""
 
+import time
 from fractions import Fraction
 
 import numpy as np
@@ -50,8 +51,8 @@ class Chopper(gr.sync_block):
         position = self.nitems_written(0)
         if position == len(self._x):
             return -1
-        if self._downstream.nitems_read(0) < position:
-            return 0
+        while self._downstream.nitems_read(0) < position:
+            time.sleep(1e-4)  # returning 0 would make the scheduler wait far longer
         size = min(self._sizes[self._chunks % len(self._sizes)], len(outputs[0]))
         chunk = self._x[position : position + size]
         outputs[0][: len(chunk)] = chunk

@@ -83,6 +83,8 @@ struct quarters
     grid_vec even[quarter_points];
     grid_vec odd[quarter_points];
 
+    HWY_INLINE quarters() {} // GCC would not compile an implicit one for the NEON target
+
     //! Takes inputs n and tile_pairs - 1 - n.
     HWY_INLINE void set(std::size_t n, grid_vec low, grid_vec high, const grid_rotation& turn)
     {

@@ -10,7 +10,8 @@ from ..spectrum._bins import paired_bins
 from ._options import HERTZ, bundle
 
 _TOP_SHARE = 0.4  # of the rate
-_BOTTOM_SHARE = 1 / 800
+_BOTTOM_HZ = 50
+_BOTTOM_SHARES = 1 / 1000, 1 / 100  # its limits, at rates far from audio
 _WIDEST_BIN_HZ = 50  # for --freqs without --length
 _SPANS = {"log": spectrum.log_scale, "mel": spectrum.mel_scale, "linear": spectrum.linear_scale}
 
@@ -85,7 +86,7 @@ def _named(spec: ScaleSpec, samp_rate: float, is_complex: bool, usual_bins: int)
         low, high = (int(end) if end.isdecimal() else end for end in ends)
         return spectrum.note_scale(samp_rate, low, high, sharpness=sharpness)
 
-    usual_low_hz = samp_rate * _BOTTOM_SHARE
+    usual_low_hz = float(np.clip(_BOTTOM_HZ, *np.multiply(samp_rate, _BOTTOM_SHARES)))
     if name == "linear":
         usual_low_hz = samp_rate * (-_TOP_SHARE if is_complex else _TOP_SHARE / max(bins, 2))
     low_hz = usual_low_hz if spec.low is None else _hertz("--low", spec.low)

@@ -26,7 +26,7 @@ from ._spectrum_files import UNITS, CsvWriter, LevelRange, Spectrogram
 
 _INTERVAL_S = 0.05
 _PICTURE_COLUMNS = 1200
-_PICTURE_BINS = 128
+_PICTURE_BINS = 64
 _WINDOWS = ["rectangular", "hann", "hamming", "blackman", "blackman-harris", "flattop", "kaiser"]
 
 
