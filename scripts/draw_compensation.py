@@ -51,7 +51,9 @@ def draw_band(axes: Axes) -> None:
 
 def main() -> None:
     figure = Figure(figsize=(11, 3.4), layout="constrained")
-    for draw, axes in zip((draw_response, draw_ripple, draw_band), figure.subplots(1, 3), strict=True):
+    for draw, axes in zip(
+        (draw_response, draw_ripple, draw_band), figure.subplots(1, 3), strict=True
+    ):
         draw(axes)
     figure.savefig(PICTURE, dpi=100)
 

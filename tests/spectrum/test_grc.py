@@ -24,7 +24,12 @@ BLOCKS = {
         "float",
         2,
     ),
-    "phased": ("goertzel_bank", {"output": "COMPLEX", "freqs": "941", "length": "2000"}, "complex", 1),
+    "phased": (
+        "goertzel_bank",
+        {"output": "COMPLEX", "freqs": "941", "length": "2000"},
+        "complex",
+        1,
+    ),
     "sliding": ("goertzel_sliding_dft", {"freqs": "[941]", "window": "WIN_HANN"}, "complex", 1),
     "decimated": ("goertzel_predecimator", {}, "float", 1),
 }
@@ -38,8 +43,16 @@ def test_generated_code_runs(tmp_path):
     blocks = [
         block("imports", "import", imports="import numpy\nfrom gnuradio import goertzel"),
         block("samp_rate", "variable", value="32000"),
-        block("scale", "variable", value="goertzel.log_scale(samp_rate, 941, 1336, 2, sharpness=4)"),
-        block("source", "blocks_vector_source_x", type="float", repeat="False", vector=f"({SOURCE}).sum(1)"),
+        block(
+            "scale", "variable", value="goertzel.log_scale(samp_rate, 941, 1336, 2, sharpness=4)"
+        ),
+        block(
+            "source",
+            "blocks_vector_source_x",
+            type="float",
+            repeat="False",
+            vector=f"({SOURCE}).sum(1)",
+        ),
         block("dtmf", "goertzel_dtmf_decoder"),
         block("digits", "blocks_message_debug"),
     ]
@@ -48,7 +61,8 @@ def test_generated_code_runs(tmp_path):
         blocks.append(block(name, kind, **parameters))
         blocks.append(block(f"{name}_sink", "blocks_vector_sink_x", type=output, vlen=str(width)))
         connections += [["source", "0", name, "0"], [name, "0", f"{name}_sink", "0"]]
-    options = block("graph", "options", id="graph", generate_options="no_gui", run_options="run")
+    settings = {"id": "graph", "generate_options": "no_gui", "run_options": "run"}
+    options = {"parameters": settings, "states": {"state": "enabled"}}
     description = {"options": options, "blocks": blocks, "connections": connections}
     (tmp_path / "graph.grc").write_text(yaml.dump({**description, "metadata": {"file_format": 1}}))
     subprocess.run(["grcc", "-o", tmp_path, tmp_path / "graph.grc"], check=True)
