@@ -47,22 +47,30 @@ class Trial:
         simulator = goertzel.Dcf77Simulator(RATE, iq=True, **self.signal)
         amplitude, random = self.signal["amplitude"], self._random
         sigma = amplitude * np.sqrt(RATE / 2 / 10 ** (self.cn0_db_hz / 10))
-        fade_start_s, fade_period_s = random.uniform(0, 60), random.uniform(50, 70)
+        # Fades come 45 to 75 s apart. One exactly on the minute would always hide the same bits.
+        peaks_s = np.cumsum(random.uniform(45, 75, self.duration_s // 45 + 3)) - 75
+        depth = 1 - 10 ** (-self.fade_db / 20)
         for second in range(self.duration_s):
             samples = simulator.read(RATE)
             if self.fade_db:
-                turns = (second + np.arange(RATE) / RATE - fade_start_s) / fade_period_s
-                samples *= 10 ** (-self.fade_db * np.sin(np.pi * turns) ** 2 / 20)
+                turns = np.interp(second + np.arange(RATE) / RATE, peaks_s, np.arange(len(peaks_s)))
+                samples *= 1 - depth * np.sin(np.pi * turns) ** 2
             samples += sigma * random.standard_normal(2 * RATE, np.float32).view(np.complex64)
-            yield self.impairment(samples, second, amplitude, random) if self.impairment else samples
+            yield (
+                self.impairment(samples, second, amplitude, random) if self.impairment else samples
+            )
 
     def error_s(self, event: dict[str, Any]) -> float:
         elapsed = datetime.fromisoformat(event["time"]) - self.signal["start"]
-        return event["offset"] / (1 + self.signal["clock_error_ppm"] / 1e6) - elapsed.total_seconds()
+        return (
+            event["offset"] / (1 + self.signal["clock_error_ppm"] / 1e6) - elapsed.total_seconds()
+        )
 
     def run(self) -> str:
         """The outcome: right, none, or wrong and yet confirmed."""
-        receiver = goertzel.dcf77_receiver_c(RATE, CARRIER_HZ, receiver=self.receiver, seconds=False)
+        receiver = goertzel.dcf77_receiver_c(
+            RATE, CARRIER_HZ, receiver=self.receiver, seconds=False
+        )
         outcomes: set[str] = set()
 
         def judge(event: dict[str, Any]) -> None:

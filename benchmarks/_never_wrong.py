@@ -61,7 +61,7 @@ def keep_time(readings: np.ndarray, every_s: int = 1, first_s: int = 1) -> list[
     """The events for some readings, looking at them every so many seconds."""
     finder = _PerfectFinder(readings[:0])
     keeper, events = Timekeeper(finder, BASEBAND), []
-    for finder.count in range(first_s, len(readings) + 1, every_s):  # noqa: B020
+    for finder.count in range(first_s, len(readings) + 1, every_s):
         finder.readings = readings[max(0, finder.count - HISTORY_S) : finder.count]
         events += [{**event, "heard_s": finder.count} for event in keeper.on_second()]
     return events
@@ -70,7 +70,9 @@ def keep_time(readings: np.ndarray, every_s: int = 1, first_s: int = 1) -> list[
 def soft_bit_run(seed: int) -> Counter:
     """One cold start, for about as long as a first time takes and a few minutes more."""
     random = np.random.default_rng([seed, 1])
-    start = datetime(1980, 1, 1, tzinfo=timezone.utc) + timedelta(seconds=int(random.integers(2.8e9)))
+    start = datetime(1980, 1, 1, tzinfo=timezone.utc) + timedelta(
+        seconds=int(random.integers(2.8e9))
+    )
     cn0_db_hz, code_sign = random.uniform(0, 35), int(random.integers(-1, 2))
     minutes = int(np.clip((100 if code_sign else 450) / 10 ** (cn0_db_hz / 10), 0, 100)) + 4
     signal = float(random.random() > 0.1)

@@ -6,16 +6,14 @@ from datetime import datetime, timedelta, timezone
 
 import numpy as np
 
-from .._checks import require_within
 from .._messages import Event
 from . import _timecode as code
-from ._events import LossWatch, minute_event, second_event
-from ._seconds.finder import SecondFinder
+from ._events import minute_event, second_event
+from ._seconds.decoder import Decoder
 from ._seconds.pulses import PulseReader
 from ._timecode import Dcf77Frame
 
 NO_DROP, UNKNOWN = "-", "?"
-MAX_PULSE_RATE = 1e7
 _CLEAR = 0.25  # a level this near to 0 or 1 leaves no doubt
 
 
@@ -70,42 +68,23 @@ class _Vote:
         return self.heard.frame.time + timedelta(seconds=number - self.number)
 
 
-class ClassicDecoder:
+class ClassicDecoder(Decoder):
     """Turns a slicer's or a module's output into events."""
 
     def __init__(self, samp_rate: float, delay_s: float = 0) -> None:
-        require_within("samp_rate", samp_rate, 20, MAX_PULSE_RATE)
-        self._reader = PulseReader(samp_rate, require_within("delay_s", delay_s, -1, 1))
-        self.finder = SecondFinder(self._reader, history_s=300)
-        self._loss = LossWatch(self.finder)
-        self._samp_rate = samp_rate
+        super().__init__(PulseReader(samp_rate, delay_s), history_s=300)
         self._votes: deque[_Vote] = deque(maxlen=8)
         self._anchor: _Vote | None = None  # the last frame, which tells where the next one ends
         self._confirmed = False
-        self._last_sample = np.zeros(1)
-
-    def feed(self, samples: np.ndarray) -> list[Event]:
-        events = []
-        for _ in self._reader.feed(samples):
-            if self.finder.step():
-                events += self._on_second()
-        if len(samples):
-            self._last_sample = samples[-1:].copy()
-        return events
-
-    def finish(self) -> list[Event]:
-        """Read what is left at the end of the input."""
-        return self.feed(np.repeat(self._last_sample, round(0.25 * self._samp_rate)))
 
     def _on_second(self) -> list[Event]:
         finder = self.finder
         if self._anchor and finder.seams and finder.seams[-1] >= self._anchor.number:
             self._anchor, self._confirmed = None, False
-        events = self._loss.events()
         if not finder.in_step:
             self._confirmed = False
-            return events
-        return [*events, self._second_event(), *self._end_frame()]
+            return []
+        return [self._second_event(), *self._end_frame()]
 
     def _second_event(self) -> Event:
         event = second_event(self.finder, hard_bits(self.finder.readings[-1:]))

@@ -1,7 +1,5 @@
 """The two decoders as GNU Radio blocks."""
 
-from typing import Protocol
-
 import numpy as np
 import pmt
 from gnuradio import gr
@@ -9,23 +7,15 @@ from gnuradio import gr
 from .._messages import Event, publish
 from .._native import _await_delivery, input_ends_within
 from ._classic import ClassicDecoder
-from ._seconds.finder import SecondFinder
+from ._seconds.decoder import Decoder
 
 _COPIED_TAGS = ("carrier_hz", "cn0_db_hz")
 _BATCH_S = 0.05  # Python's cost is in the calls
 
 
-class _Decoder(Protocol):
-    finder: SecondFinder
-
-    def feed(self, samples: np.ndarray) -> list[Event]: ...
-
-    def finish(self) -> list[Event]: ...
-
-
 class _DecoderBlock(gr.basic_block):
     def __init__(
-        self, decoder: _Decoder, item: type, samp_rate: float, seconds: bool, trace: bool
+        self, decoder: Decoder, item: type, samp_rate: float, seconds: bool, trace: bool
     ) -> None:
         super().__init__(name=type(self).__name__, in_sig=[item], out_sig=None)
         self._decoder = decoder

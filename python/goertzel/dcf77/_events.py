@@ -37,22 +37,6 @@ def second_event(finder: SecondFinder, bit: str) -> Event:
     }
 
 
-class LossWatch:
-    """Reports each loss of the signal once."""
-
-    def __init__(self, finder: SecondFinder) -> None:
-        self._finder = finder
-        self._lost = False
-
-    def events(self) -> list[Event]:
-        was_lost, self._lost = self._lost, self._finder.lost
-        if was_lost or not self._lost:
-            return []
-        return [
-            {"event": "signal_lost", "offset": round(self._finder.start_s(self._finder.count), 3)}
-        ]
-
-
 def _reception(finder: SecondFinder, seconds: int) -> Event:
     figures = {"clock_error_ppm": round((finder.period_s - 1) * 1e6, 2)}
     cn0 = float(np.mean(finder.readings["cn0"][-seconds:]))

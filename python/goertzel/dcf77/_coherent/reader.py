@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._checks import require_within
 from .._seconds.reading import MAX_WINDOW_S, blank_readings
 from .._seconds.rhythm import Line, Rhythm, find_rhythm
 from .._seconds.trace import Blocks, Trace
@@ -26,6 +27,7 @@ _REST_LEVEL = 1 - (1 - np.cos(CHIP_PHASE_RAD)) * CODE_S / 0.8
 
 class BasebandReader:
     def __init__(self, samp_rate: float) -> None:
+        require_within("samp_rate", samp_rate, 40, 100_000)
         self.polarities: tuple[int, ...] = (1,)
         self.window_s = 8
         self._band = BandFilter(samp_rate)
@@ -41,7 +43,6 @@ class BasebandReader:
         self._last: tuple[np.ndarray, Correlation | None] = (np.zeros(1), None)
 
     def feed(self, samples: np.ndarray) -> Iterator[None]:
-        """Pauses each time that the traces have grown."""
         for block in self._blocks.cut(samples):
             narrow = self._band.process(blank_impulses(block))
             if narrow is not None:
@@ -52,6 +53,9 @@ class BasebandReader:
                 if self.carrier.jumped:
                     self._jumps_s.append(self.drops.end_s - BLOCK / self._band.rate / 2)
                 yield
+
+    def tail(self) -> np.ndarray:
+        return np.zeros(3 * self._blocks.size)
 
     def adopt(self, rhythm: Rhythm) -> None:
         self._coded = False

@@ -74,7 +74,7 @@ class Timekeeper:
             self._verdict, self._next_minute = None, None
         if verdict:
             self._verdict = verdict
-            coming = verdict.clock.time(history.end - 1).replace(second=0) + code.ONE_MINUTE
+            coming = verdict.clock.time(history.end).replace(second=0) + code.ONE_MINUTE
             self._leap_announced = history.announced(verdict, coming, code.LEAP_SECOND_BIT)
 
     def _speak(self, second: bool) -> list[Event]:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._checks import require_within
 from .._signal import DROP_S
 from .reading import MAX_WINDOW_S, blank_readings
 from .rhythm import Line, Rhythm, find_rhythm
 from .trace import Blocks, Trace
 
 _TRACE_RATE = 200
-_BLOCK_S = 0.125
+_BLOCK_S = 0.2
 _WANTED_SIGNIFICANCE = 14
 _SHAPE_VARIANCE = 0.12**2  # modules' pulses are not all alike
 
@@ -21,6 +22,8 @@ _DROP, _BIT, _REST, _NEXT_DROP = 10, 11, slice(13, 19), 20
 
 class PulseReader:
     def __init__(self, samp_rate: float, delay_s: float = 0) -> None:
+        require_within("samp_rate", samp_rate, 20, 1e7)
+        require_within("delay_s", delay_s, -1, 1)
         self.polarities: tuple[int, ...] = (1, -1)
         self.window_s = 30
         self._group = max(1, int(samp_rate / _TRACE_RATE))
@@ -29,13 +32,16 @@ class PulseReader:
         self.drops = Trace(rate, MAX_WINDOW_S + 10, -0.5 / samp_rate - delay_s)
         self._polarity = 1
         self._rest = self._height = self._noise = 0.0
-        self._last_s = 0.0
+        self._last_s = self._last_sample = 0.0
 
     def feed(self, samples: np.ndarray) -> Iterator[None]:
-        """Pauses each time that the trace has grown."""
+        self._last_sample = samples[-1] if len(samples) else self._last_sample
         for block in self._blocks.cut(samples):
             self.drops.append(block.reshape(-1, self._group).mean(axis=1, dtype=float))
             yield
+
+    def tail(self) -> np.ndarray:
+        return np.full(2 * self._blocks.size, self._last_sample)
 
     def adopt(self, rhythm: Rhythm) -> None:
         self._polarity = rhythm.polarity
@@ -64,10 +70,13 @@ class PulseReader:
             return readings
         windows, flat = self._windows(starts_s)
         levels = np.clip((windows - self._rest) / self._height, -100, 100)
-        for name, column in (("drop", _DROP), ("bit", _BIT), ("next_drop", _NEXT_DROP)):
-            readings[name] = levels[:, column]
         usual = self._noise / self._height**2
         own = (levels[:, _REST] ** 2).mean(axis=1)
+        # Noise in place of the signal lifts the whole second, which is no drop.
+        lift = levels[:, _REST].mean(axis=1)
+        lift *= lift**2 > usual + _SHAPE_VARIANCE
+        for name, column in (("drop", _DROP), ("bit", _BIT), ("next_drop", _NEXT_DROP)):
+            readings[name] = levels[:, column] - lift
         readings["variance"] = np.where(flat, np.inf, np.maximum(usual, own / 2) + _SHAPE_VARIANCE)
         return readings
 

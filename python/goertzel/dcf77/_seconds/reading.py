@@ -1,5 +1,6 @@
 """What is measured of each second, and what a reader of seconds must offer."""
 
+from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
@@ -38,6 +39,12 @@ class Reader(Protocol):
     drops: Trace
     polarities: tuple[int, ...]
     window_s: int  # how many seconds the next fit should have
+
+    def feed(self, samples: np.ndarray) -> Iterator[None]:
+        """Pauses each time that the trace has grown."""
+
+    def tail(self) -> np.ndarray:
+        """What to feed after the input's end, to read its last second."""
 
     def adopt(self, rhythm: Rhythm) -> None:
         """A search has found this rhythm."""

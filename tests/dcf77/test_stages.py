@@ -1,0 +1,119 @@
+"""Each stage of the coherent receiver alone, against closed forms."""
+
+import numpy as np
+import pytest
+from gnuradio.goertzel import Dcf77Simulator
+from gnuradio.goertzel.dcf77._coherent.band import BLOCK, BandFilter
+from gnuradio.goertzel.dcf77._coherent.blanker import blank_impulses
+from gnuradio.goertzel.dcf77._coherent.carrier import MEAN_LEVEL, CarrierTracker
+from gnuradio.goertzel.dcf77._coherent.code import correlate, fit_code
+from gnuradio.goertzel.dcf77._coherent.soft_bits import PULSES, UNKNOWN, Levels
+from gnuradio.goertzel.dcf77._seconds.reading import blank_readings
+from gnuradio.goertzel.dcf77._seconds.rhythm import find_rhythm
+from gnuradio.goertzel.dcf77._seconds.trace import Trace
+from support.pulses import pulses, symbols
+from support.tuning import noise, tone
+
+
+def trace_of(values, rate):
+    trace = Trace(rate, len(values) / rate, -0.5 / rate)
+    trace.append(values)
+    return trace
+
+
+def filtered(samples, rate):
+    band = BandFilter(rate)
+    blocks = samples[: len(samples) // band.block_size * band.block_size].reshape(
+        -1, band.block_size
+    )
+    return np.concatenate([band.process(block) for block in blocks][1:]), band.rate
+
+
+def tracked(samples):
+    tracker = CarrierTracker(2048)
+    results = [(*tracker.process(block), tracker.jumped) for block in samples.reshape(-1, BLOCK)]
+    return tracker, *map(np.array, zip(*results, strict=True))
+
+
+def test_the_blanker_takes_impulses_and_leaves_noise():
+    block = noise(1000, 1, 30)
+    hit = block.copy()
+    hit[[10, 500]] = 300
+    blanked = blank_impulses(hit)
+    assert not blanked[[10, 500]].any()
+    assert np.count_nonzero(blanked != block) <= 4
+
+
+@pytest.mark.parametrize("rate", [500, 4000, 7119])
+def test_the_band_filter_keeps_the_carrier_without_delay(rate):
+    output, output_rate = filtered(tone(rate, 5, 3.3), rate)
+    expected = tone(output_rate, len(output) / output_rate, 3.3)
+    np.testing.assert_allclose(output[BLOCK:], expected[BLOCK:], atol=2e-3)
+
+
+@pytest.mark.parametrize("frequency_hz", [50.4, -180.3, 1500])
+def test_the_band_filter_takes_out_a_tone(frequency_hz):
+    signal = tone(4000, 10, 0) + noise(4000, 10, 25)
+    clean, _ = filtered(signal, 4000)
+    output, _ = filtered(signal + tone(4000, 10, frequency_hz, 30), 4000)
+    assert np.mean(np.abs(output - clean)[4096:] ** 2) < 1  # of 1000
+
+
+@pytest.mark.parametrize(("cn0_db_hz", "frequency_hz"), [(5, -2.9), (20, 0.13), (40, 6.5)])
+def test_the_tracker_finds_the_phase_and_the_level(cn0_db_hz, frequency_hz):
+    carrier = MEAN_LEVEL * tone(2048, 100, frequency_hz) * np.exp(2j)
+    samples = 1e-5 * (carrier + noise(2048, 100, cn0_db_hz))
+    tracker, blocks, levels, jumps = tracked(samples)
+    phases = np.angle(blocks.ravel() / samples * carrier)[-2048 * 40 :]
+    assert np.sqrt(np.mean(phases**2)) < 0.25
+    assert 20 * np.log10(levels[-160:].mean()) == pytest.approx(cn0_db_hz, abs=1.5)
+    assert tracker.frequency_hz == pytest.approx(frequency_hz, abs=0.3)
+    assert not jumps.any()
+
+
+def test_the_tracker_sees_no_carrier_in_noise_and_notices_a_jump():
+    assert np.mean(tracked(noise(2048, 60, 20))[2] > 0) < 0.05
+    jumps = tracked(np.exp(1j * np.repeat([0, 1.5], 2048 * 10)) + noise(2048, 20, 35))[3]
+    assert np.flatnonzero(jumps)[0] == 40
+
+
+@pytest.mark.parametrize("ppm", [-1000, 0, 550])
+def test_the_rhythm_is_found_deep_in_noise(ppm):
+    levels = pulses(symbols("2026-02-03T04:05+01:00", 5), 200, ppm, lead_s=0.3)
+    hiss = np.random.default_rng(1).normal(0, 3, len(levels))
+    rhythm = find_rhythm(trace_of(hiss - levels, 200), 290, (1, -1))
+    true_s = 0.3 + 299 * (1 + ppm / 1e6)
+    assert rhythm.polarity == -1
+    assert rhythm.line.nearest(true_s) == pytest.approx(true_s, abs=0.02)
+    assert rhythm.line.period_s == pytest.approx(1 + ppm / 1e6, abs=100e-6)
+    assert find_rhythm(trace_of(hiss, 200), 290, (1, -1)) is None
+
+
+@pytest.mark.parametrize("phase_code", [True, False])
+def test_the_code_is_timed_between_samples(phase_code):
+    simulator = Dcf77Simulator(
+        2048, True, start="2026-01-01T00:00:00", amplitude=1, cn0_db_hz=60, phase_code=phase_code
+    )
+    trace = trace_of(simulator.read(2048 * 16).imag, 2048)
+    errors_s = np.linspace(0.0031, 0.0042, 12)
+    shifts_s = fit_code(correlate(trace, np.arange(2, 14) - errors_s, 1, np.ones(12)), search=True)
+    if phase_code:
+        np.testing.assert_allclose(shifts_s, errors_s, atol=10e-6)
+        correlation = correlate(trace, np.arange(2.0, 14), 1, np.ones(12))
+        np.testing.assert_allclose(correlation.at(0), [-1] * 8 + [1] * 4, atol=0.15)
+    else:
+        assert shifts_s is None
+
+
+def test_learnt_levels_give_true_odds_where_the_pulses_shape_misleads():
+    random = np.random.default_rng(1)
+    bits, readings = random.integers(2, size=40000), blank_readings(np.zeros(40000))
+    readings["bit"], readings["variance"] = random.normal(0.6 + 0.8 * bits, 0.7), 0.25
+    unknown = np.full(len(bits), UNKNOWN)
+    levels = Levels(PULSES).learn(
+        readings, np.where(np.arange(len(bits)) % 3, UNKNOWN, bits), unknown
+    )
+    assert (levels.zero, levels.one) == pytest.approx((0.6, 1.4), abs=0.03)
+    odds = levels.soften(readings).amplitude
+    near_one = np.abs(odds - 1) < 0.2
+    assert bits[near_one].mean() == pytest.approx(np.e / (1 + np.e), abs=0.03)
