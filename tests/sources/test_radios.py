@@ -7,10 +7,12 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from gnuradio import goertzel
+from gnuradio import blocks, goertzel, gr
+from gnuradio.goertzel.sources import _block, _drivers
 from support.command import events, run
 from support.dongle import START, Dongle, DongleServer, usb_environment
 from support.sound_card import sound_card_environment
@@ -140,7 +142,7 @@ def test_a_failed_dongle_ends_the_run_within_5_s(link, faults, word):
     assert word in result.stderr.splitlines()[-1]
 
 
-def test_soapy_gives_the_time():
+def test_soapy_finds_the_carrier():
     with DongleServer(speed=25) as server:
         result = listen(server, "soapy:driver=rtlsdr", *HAM_IT_UP, "--seconds", "--duration", 20)
     carriers = [event["carrier_hz"] for event in events(result, "second")]
@@ -183,6 +185,22 @@ def test_an_overrun_is_bounded_counted_reported_and_tagged():
     assert (key, float(first), overruns) == ("overrun", 0, "1")
     assert int(offset) == pytest.approx(2**24, rel=0.02)
     assert f"overrun 1: {int(lost) / 240000:.2f} s" in result.stderr
+
+
+@pytest.mark.parametrize(("late_until_s", "overruns"), [(np.inf, 1), (6.5, 0)])
+def test_a_drivers_loss_shows_as_a_lag_that_stays(monkeypatch, late_until_s, overruns):
+    status = _block.SourceStatus(1000, False, None, True, 0)
+
+    def clock():
+        stream_s = status.samples_read / 1000
+        return stream_s + 0.3 * (5 < stream_s < late_until_s)
+
+    monkeypatch.setattr(_drivers, "time", SimpleNamespace(monotonic=clock))
+    top, monitor, sink = gr.top_block(), _drivers._Monitor(status), blocks.vector_sink_f()
+    top.connect(blocks.vector_source_f([0.0] * 20000), monitor, sink)
+    top.run(max_noutput_items=10)
+    assert [str(tag.key) for tag in sink.tags()] == ["overrun"] * overruns
+    assert status.overruns == overruns
 
 
 def test_rtl_tcp_connects_again_and_tags_the_gap():

@@ -16,6 +16,9 @@ from ._encodings import AUDIO
 from ._radio import DEFAULT_RATE, checked_gain, driver_output, radio_settings
 from ._stream import STALL_S
 
+# The drivers hold little, so this buffer must outlast the receiver's busy spells.
+_BUFFER_S = 5
+_BUFFER_SAMPLES = 1 << 22
 _LAG_WINDOW_S = 2.0
 _LOST_S = 0.02  # more than any clock's error gives in a window
 
@@ -26,6 +29,7 @@ class _Monitor(gr.sync_block):
     def __init__(self, status: SourceStatus) -> None:
         kind = np.complex64 if status.is_complex else np.float32
         super().__init__("source_monitor", [kind], [kind])
+        self.set_min_output_buffer(0, min(round(_BUFFER_S * status.samp_rate), _BUFFER_SAMPLES))
         self._status = status
         self.last_call_s = self.started_s = math.inf
         self._window_end_s = 0.0
