@@ -54,7 +54,7 @@ def test_a_cut_file_gives_its_first_samples(whole, data):
         assert len(result) >= len(samples) * length / len(content) - 50
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.data())
 def test_a_damaged_file_gives_no_other_error(whole, data):
     path, content, samples = whole

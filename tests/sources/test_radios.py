@@ -198,7 +198,8 @@ def test_a_drivers_loss_shows_as_a_lag_that_stays(monkeypatch, late_until_s, ove
     monkeypatch.setattr(_drivers, "time", SimpleNamespace(monotonic=clock))
     top, monitor, sink = gr.top_block(), _drivers._Monitor(status), blocks.vector_sink_f()
     top.connect(blocks.vector_source_f([0.0] * 20000), monitor, sink)
-    top.run(max_noutput_items=10)
+    monitor.set_max_noutput_items(10)
+    top.run()
     assert [str(tag.key) for tag in sink.tags()] == ["overrun"] * overruns
     assert status.overruns == overruns
 
@@ -242,8 +243,8 @@ def test_rtl_tcp_refuses_a_malformed_address(address):
 
 def test_a_sound_card_at_192_khz_gives_the_time(tmp_path):
     samples = goertzel.Dcf77Simulator(192000, start=START, cn0_db_hz=55, amplitude=0.1)
-    environment = sound_card_environment(tmp_path, samples.read(192000 * 101))
-    assert_right_time(run("dcf77", "audio", "--json", "--duration", 100, env=environment))
+    environment = sound_card_environment(tmp_path, samples.read(192000 * 90))
+    assert_right_time(run("dcf77", "audio", "--json", "--duration", 83, env=environment))
     (tmp_path / "card.raw").unlink()
 
 

@@ -127,7 +127,7 @@ class sound_card_source(_DriverSource):
                     " audio:hw:CARD,DEVICE, and close other programs that record from it"
                 ) from error
             # gr-audio would go on at another rate, with only a warning.
-            if other := re.search(r"requested (\d+) instead", printed()):
+            if other := re.search(r"rate \d+\n.*[Cc]ard requested (\d+)", printed()):
                 raise DeviceError(
                     f"{what} cannot sample at {samp_rate:g} Hz: try --rate {other[1]}"
                 )
