@@ -9,7 +9,18 @@ from hypothesis import strategies as st
 from support.sources import kiwi_wav, play, read, wav
 
 VALUES = np.random.default_rng(0).integers(-30000, 30000, (6000, 2))
-NAMES = "a.wav kiwi.wav a.rf64 a.flac a.ogg a.aiff a.cf32 a.csv a.sigmf a.sigmf-meta".split()
+NAMES = [
+    "a.wav",
+    "kiwi.wav",
+    "a.rf64",
+    "a.flac",
+    "a.ogg",
+    "a.aiff",
+    "a.cf32",
+    "a.csv",
+    "a.sigmf",
+    "a.sigmf-meta",
+]
 
 
 @pytest.fixture(scope="module", params=NAMES)

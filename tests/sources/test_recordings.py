@@ -19,9 +19,28 @@ IQ = MONO + 1j * VALUES[:, 1] / 32768
 
 @pytest.mark.parametrize(
     "kind",
-    "WAV:PCM_U8 WAV:PCM_16 WAV:PCM_24 WAV:PCM_32 WAV:FLOAT WAV:DOUBLE WAV:PCM_24:BIG WAV:ULAW"
-    " WAV:IMA_ADPCM WAVEX:PCM_24 WAVEX:FLOAT RF64:PCM_16 W64:PCM_16 FLAC:PCM_16 FLAC:PCM_24"
-    " OGG:VORBIS OGG:OPUS AIFF:PCM_16 AU:PCM_16 CAF:FLOAT".split(),
+    [
+        "WAV:PCM_U8",
+        "WAV:PCM_16",
+        "WAV:PCM_24",
+        "WAV:PCM_32",
+        "WAV:FLOAT",
+        "WAV:DOUBLE",
+        "WAV:PCM_24:BIG",
+        "WAV:ULAW",
+        "WAV:IMA_ADPCM",
+        "WAVEX:PCM_24",
+        "WAVEX:FLOAT",
+        "RF64:PCM_16",
+        "W64:PCM_16",
+        "FLAC:PCM_16",
+        "FLAC:PCM_24",
+        "OGG:VORBIS",
+        "OGG:OPUS",
+        "AIFF:PCM_16",
+        "AU:PCM_16",
+        "CAF:FLOAT",
+    ],
 )
 def test_audio_reads_as_libsndfile_does(tmp_path, kind):
     container, subtype, *endian = kind.split(":")
@@ -140,8 +159,19 @@ def two_channels(kind, rate):
 @pytest.mark.parametrize("rate", [8000, 192000])
 @pytest.mark.parametrize(
     "kind",
-    "iq,weak iq,unbalanced iq,iq at 0 Hz,iq after silence,left,right,right beside noise,"
-    "left with hum in both,left and right,left and right inverted".split(","),
+    [
+        "iq",
+        "weak iq",
+        "unbalanced iq",
+        "iq at 0 Hz",
+        "iq after silence",
+        "left",
+        "right",
+        "right beside noise",
+        "left with hum in both",
+        "left and right",
+        "left and right inverted",
+    ],
 )
 def test_iq_is_told_from_stereo(tmp_path, kind, rate):
     pair = two_channels(kind, rate)
