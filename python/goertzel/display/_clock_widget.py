@@ -44,7 +44,7 @@ class _BitStrip(QWidget):
         super().__init__()
         self._frame = FrameView((), False)
         self.setObjectName("bits")
-        self.setMinimumWidth(720)
+        self.setMinimumWidth(620)
         self.setFixedHeight(self._CELL_HEIGHT + 2 * self._CAPTION_HEIGHT + 2)
         self.setToolTip("This minute's bits as they arrive. They name the next minute.")
 

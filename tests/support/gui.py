@@ -1,0 +1,83 @@
+"""Runs a Qt flowgraph offscreen, in a process of its own, and lets a test look at it.
+
+A test is a function of a `Window`, at the top level of a test module. `run_gui` calls it there.
+"""
+
+import importlib
+import os
+import runpy
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+
+def run_gui(program, check, environment, **parameters):
+    """`parameters` are the flowgraph's. The check's failure is the test's."""
+    arguments = [program, check.__code__.co_filename, check.__name__, repr(parameters)]
+    result = subprocess.run(
+        [sys.executable, "-m", "support.gui", *arguments],
+        cwd=Path(__file__).parents[1],
+        env={**os.environ, **environment, "QT_QPA_PLATFORM": "offscreen"},
+        capture_output=True,
+        text=True,
+        timeout=240,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "Traceback" not in result.stderr, result.stderr
+
+
+class Window:
+    def __init__(self, application, flowgraph):
+        self._application = application
+        self.flowgraph = flowgraph
+        self._taps = []
+
+    def tap(self, block, port=0):
+        """Before `start`: a function that returns what a float output has given so far."""
+        from gnuradio import blocks
+
+        width = block.output_signature().sizeof_stream_item(port) // 4
+        self._taps.append(sink := blocks.vector_sink_f(width))
+        self.flowgraph.connect((block, port), sink)
+        return lambda: np.array(sink.data()).reshape(-1, width).squeeze()
+
+    def start(self):
+        self.flowgraph.start()
+        self.flowgraph.show()
+
+    def wait_until(self, condition, timeout_s=180):
+        deadline = time.monotonic() + timeout_s
+        while not condition():
+            assert time.monotonic() < deadline, "waited in vain"
+            self._application.processEvents()
+            time.sleep(0.1)
+
+    def shown(self, clock):
+        """What a DCF77 clock displays."""
+        from PyQt5.QtWidgets import QLabel, QWidget
+
+        widget = clock.qwidget()
+        texts = {label.objectName(): label.text() for label in widget.findChildren(QLabel)}
+        return texts | {"bits": widget.findChild(QWidget, "bits").accessibleDescription()}
+
+
+def _main(program, test_file, name, parameters):
+    from ast import literal_eval
+
+    from PyQt5.QtWidgets import QApplication
+
+    application = QApplication([])
+    program = Path(program)
+    sys.path.insert(0, str(program.parent))
+    top = getattr(importlib.import_module(program.stem), program.stem)(**literal_eval(parameters))
+    try:
+        runpy.run_path(test_file)[name](Window(application, top))
+    finally:
+        top.close()  # as its user would
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])
