@@ -12,4 +12,11 @@ from .spectrum import *  # noqa: F403
 from .tuning import *  # noqa: F403
 
 __version__ = "1.0.0"
-__all__ = [*dcf77.__all__, *display.__all__, *refclock.__all__, *sources.__all__, *spectrum.__all__, *tuning.__all__]
+__all__ = [
+    *dcf77.__all__,
+    *display.__all__,
+    *refclock.__all__,
+    *sources.__all__,
+    *spectrum.__all__,
+    *tuning.__all__,
+]

@@ -109,7 +109,9 @@ class ClockWidget(QFrame):
         self._time = self._add_label("time", _font(52, bold=True), 0, 0, rows=2)
         self._heading = self._add_label("heading", _font(13), 0, 1, Qt.AlignBottom)
         self._date = self._add_label("date", _font(17), 1, 1, Qt.AlignTop)
-        self._state = self._add_label("state", _font(13, True), 0, 2, Qt.AlignRight | Qt.AlignBottom)
+        self._state = self._add_label(
+            "state", _font(13, True), 0, 2, Qt.AlignRight | Qt.AlignBottom
+        )
         self._detail = self._add_label("detail", _font(12), 1, 2, Qt.AlignRight | Qt.AlignTop)
         metrics = self._time.fontMetrics()
         widest = max(metrics.horizontalAdvance(digit) for digit in "0123456789")
