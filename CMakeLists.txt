@@ -1,5 +1,15 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-goertzel VERSION 1.0.0 LANGUAGES CXX C)
+
+# The version is written once, in the Python package.
+file(STRINGS python/goertzel/__init__.py version REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS python/goertzel/__init__.py)
+
+project(
+    gr-goertzel
+    VERSION ${version}
+    DESCRIPTION "Goertzel banks and DCF77 receivers for GNU Radio"
+    LANGUAGES CXX C)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -14,19 +24,35 @@ if(NOT PYTHON_EXECUTABLE AND EXISTS /usr/bin/python3)
     set(PYTHON_EXECUTABLE /usr/bin/python3 CACHE FILEPATH "The Python that has GNU Radio")
 endif()
 
+include(cmake/Layout.cmake)
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
-include(GNUInstallDirs)
 include(GrPython)
 
 add_compile_options(-Wall -Wextra)
 
 add_subdirectory(lib)
 add_subdirectory(python)
-if(EXISTS ${PROJECT_SOURCE_DIR}/benchmarks/CMakeLists.txt)
-    add_subdirectory(benchmarks)
-endif()
+add_subdirectory(benchmarks)
 
-install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+install(
+    DIRECTORY examples/
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/goertzel
+    FILES_MATCHING
+    PATTERN "*.grc"
+    PATTERN __pycache__ EXCLUDE)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
+install(DIRECTORY docs packaging DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+if(NOT SKBUILD)
+    install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+    include(cmake/Export.cmake)
+    include(cmake/Deb.cmake)
+    add_custom_target(
+        uninstall
+        COMMAND ${CMAKE_COMMAND} -DPREFIX=${CMAKE_INSTALL_PREFIX} -P
+                ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake
+        VERBATIM)
+endif()

@@ -1,5 +1,16 @@
-# The system's pybind11, as GNU Radio's own: any other cannot see its base classes.
-find_package(pybind11 REQUIRED)
+set(python_version ${PYTHON_VERSION_MAJOR}.${PYTHON_VERSION_MINOR})
+if(SKBUILD AND NOT SKBUILD_SOABI MATCHES "^cpython-${PYTHON_VERSION_MAJOR}${PYTHON_VERSION_MINOR}-")
+    message(FATAL_ERROR "GNU Radio belongs to Python ${python_version}, and this pip does not. Use "
+                        "the pip of: ${PYTHON_EXECUTABLE} -m venv --system-site-packages FOLDER")
+endif()
+
+# The pybind11 beside GNU Radio goes first: any other cannot see its base classes.
+get_target_property(gnuradio_includes gnuradio::gnuradio-runtime INTERFACE_INCLUDE_DIRECTORIES)
+list(TRANSFORM gnuradio_includes REPLACE "/include$" "" OUTPUT_VARIABLE gnuradio_prefixes)
+find_package(pybind11 QUIET PATHS ${gnuradio_prefixes} NO_DEFAULT_PATH)
+if(NOT pybind11_FOUND)
+    find_package(pybind11 REQUIRED)
+endif()
 
 # Each bindings/NAME.cc defines bind_NAME(); the module calls them in alphabetical order.
 file(GLOB bindings CONFIGURE_DEPENDS goertzel/bindings/*.cc)
@@ -15,24 +26,26 @@ target_link_libraries(_native PRIVATE gnuradio-goertzel)
 # Glue code: optimising it harder only slows the build.
 target_compile_options(_native PRIVATE -O1)
 
-# stage/ is the package as scripts/run imports it: the extension beside links to the sources.
-set(stage ${PROJECT_BINARY_DIR}/stage/gnuradio/goertzel)
-set_target_properties(
-    _native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${stage} INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
-file(MAKE_DIRECTORY ${stage})
-file(GLOB modules CONFIGURE_DEPENDS goertzel/*.py)
-file(GLOB packages CONFIGURE_DEPENDS goertzel/*/__init__.py)
-list(TRANSFORM packages REPLACE "/__init__.py$" "")
-foreach(entry ${modules} ${packages})
-    get_filename_component(name ${entry} NAME)
-    file(CREATE_LINK ${entry} ${stage}/${name} SYMBOLIC)
-endforeach()
+include(${PROJECT_SOURCE_DIR}/cmake/Stage.cmake)
 
-install(TARGETS _native LIBRARY DESTINATION ${GR_PYTHON_DIR}/gnuradio/goertzel)
+set(package_dir ${GR_PYTHON_DIR}/gnuradio/goertzel)
+if(NOT CMAKE_INSTALL_PREFIX STREQUAL /usr)
+    relative_install_path(to_library ${package_dir} ${CMAKE_INSTALL_LIBDIR})
+    set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+endif()
+install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(
-    DIRECTORY goertzel
-    DESTINATION ${GR_PYTHON_DIR}/gnuradio
+    DIRECTORY goertzel/
+    DESTINATION ${package_dir}
     FILES_MATCHING
     PATTERN "*.py"
     PATTERN bindings EXCLUDE
     PATTERN __pycache__ EXCLUDE)
+install(FILES _gr_goertzel.py DESTINATION ${GR_PYTHON_DIR})
+
+if(NOT SKBUILD) # pip writes its own
+    set(interpreter ${PYTHON_EXECUTABLE})
+    relative_install_path(to_modules ${CMAKE_INSTALL_BINDIR} ${GR_PYTHON_DIR})
+    configure_file(gr-goertzel.in gr-goertzel @ONLY)
+    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/gr-goertzel DESTINATION ${CMAKE_INSTALL_BINDIR})
+endif()

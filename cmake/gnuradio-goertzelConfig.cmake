@@ -1,0 +1,5 @@
+include(CMakeFindDependencyMacro)
+if(NOT TARGET gnuradio::gnuradio-fft)
+    find_dependency(Gnuradio 3.10 COMPONENTS fft)
+endif()
+include("${CMAKE_CURRENT_LIST_DIR}/gnuradio-goertzelTargets.cmake")
