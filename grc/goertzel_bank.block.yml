@@ -35,7 +35,7 @@ parameters:
   dtype: real_vector
   default: '256'
 - id: hop
-  label: 'Hop (0: longest length)'
+  label: Hop
   dtype: real
   default: '0'
   hide: ${ 'none' if hop else 'part' }
@@ -68,7 +68,7 @@ parameters:
   default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-  hide: ${ 'part' if type == 'float' else 'all' }
+  hide: ${ 'all' if type == 'complex' else 'part' if compensate else 'none' }
 - id: predecimate
   label: Pre-decimate
   category: Advanced
@@ -135,7 +135,7 @@ documentation: |-
   Parameters:
       Frequencies: one above Nyquist means its alias. They may change while running.
       Length: samples in a window; one number, or one for each frequency. A bin is Sample Rate / Length wide.
-      Hop: samples from one vector to the next. All windows end at that instant.
+      Hop: samples from one vector to the next; 0 is the longest length. All windows end at that instant.
       Average: average the power of all of a bin's back-to-back windows in a hop.
       Compensate: remove the leakage of a real tone's mirror image.
       Pre-decimate: decimate for bins near 0 Hz or Nyquist, as a microcontroller would. It lets aliases in.

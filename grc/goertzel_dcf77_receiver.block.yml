@@ -77,7 +77,9 @@ outputs:
   hide: ${ not trace }
 
 asserts:
-- ${ samp_rate > 0 }
+- ${ type == 'pulses' or 200 <= samp_rate <= 100e6 }
+- ${ type != 'pulses' or 20 <= samp_rate <= 1e7 }
+- ${ carrier_hz is None or abs(carrier_hz) < float('inf') }
 - ${ search_hz is None or search_hz > 0 }
 
 templates:
