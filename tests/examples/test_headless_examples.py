@@ -1,5 +1,6 @@
 """The examples without a window, run from the command line."""
 
+import os
 import subprocess
 import sys
 from datetime import datetime, timedelta, timezone
@@ -83,6 +84,17 @@ def test_recording_prints_what_the_command_prints(run, tmp_path):
     printed = run("dcf77_recording").stdout
     assert "2025-10-07 14:22:00 CEST  confirmed    at 110.000 s" in printed
     assert printed == command.run("dcf77", tmp_path / "recording.wav").stdout
+
+
+def test_recording_takes_iq_once_its_types_are_switched(home, tmp_path):
+    options = "--rate", 4000, "--iq", "--start", START, "--duration", 60
+    assert command.run("simulate", tmp_path / "recording.wav", *options).returncode == 0
+    example = Path(__file__).parents[2] / "examples/dcf77_recording.grc"
+    (tmp_path / "iq.grc").write_text(example.read_text().replace("type: float", "type: complex"))
+    printed = subprocess.check_output(
+        ["grcc", "--run", "iq.grc"], cwd=tmp_path, env=os.environ | home, text=True
+    )
+    assert "2025-10-07 14:21:00 CEST  confirmed    at 50.000 s" in printed
 
 
 def test_recording_decodes_a_web_sdr(run):

@@ -10,6 +10,7 @@ from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel, QSizePolicy, QWidget
 from ._clockwork import Reading, State
 from ._frame_view import NO_BIT, NOT_HEARD, WEEKDAYS, Field, FrameView
 
+_ALIGN = Qt.AlignmentFlag
 _REFRESH_MS = 50
 # The panel has its own colours, so that it reads the same in light and dark themes.
 _PANEL, _CELL, _DIM, _TEXT = "#161b22", "#272e38", "#9aa4b2", "#f0f3f6"
@@ -69,15 +70,15 @@ class _BitStrip(QWidget):
         painter.setFont(_font(11))
         for place, bit in enumerate(field.bits):
             cell = QRectF(left + place * pitch, 0, pitch - 1.5, self._CELL_HEIGHT)
-            painter.setPen(Qt.NoPen)
+            painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(colour if bit == "1" else _CELL))
             painter.drawRoundedRect(cell, 2, 2)
             if bit != NOT_HEARD:
                 painter.setPen(QColor(_PANEL if bit == "1" else colour))
-                painter.drawText(cell, Qt.AlignCenter, "–" if bit == NO_BIT else bit)
+                painter.drawText(cell, _ALIGN.AlignCenter, "–" if bit == NO_BIT else bit)
         if not self._frame.aligned:
             return
-        centred = Qt.AlignCenter | Qt.TextDontClip
+        centred = _ALIGN.AlignCenter | Qt.TextFlag.TextDontClip
         width = len(field.bits) * pitch - 1.5
         caption = QRectF(left, self._CELL_HEIGHT + 2, width, self._CAPTION_HEIGHT)
         painter.setPen(QColor(_DIM))
@@ -107,12 +108,14 @@ class ClockWidget(QFrame):
         self._grid.setVerticalSpacing(4)
         self._grid.setColumnStretch(1, 1)
         self._time = self._add_label("time", _font(52, bold=True), 0, 0, rows=2)
-        self._heading = self._add_label("heading", _font(13), 0, 1, Qt.AlignBottom)
-        self._date = self._add_label("date", _font(17), 1, 1, Qt.AlignTop)
-        self._state = self._add_label(
-            "state", _font(13, True), 0, 2, Qt.AlignRight | Qt.AlignBottom
-        )
-        self._detail = self._add_label("detail", _font(12), 1, 2, Qt.AlignRight | Qt.AlignTop)
+        self._heading = self._add_label("heading", _font(13), 0, 1)
+        self._date = self._add_label("date", _font(17), 1, 1)
+        self._state = self._add_label("state", _font(13, bold=True), 0, 2)
+        self._detail = self._add_label("detail", _font(12), 1, 2)
+        self._heading.setAlignment(_ALIGN.AlignBottom)
+        self._date.setAlignment(_ALIGN.AlignTop)
+        self._detail.setAlignment(_ALIGN.AlignRight)
+        self._grid.setAlignment(self._state, _ALIGN.AlignRight)
         metrics = self._time.fontMetrics()
         widest = max(metrics.horizontalAdvance(digit) for digit in "0123456789")
         self._time.setFixedWidth(6 * widest + 2 * metrics.horizontalAdvance(":") + 4)
@@ -124,21 +127,12 @@ class ClockWidget(QFrame):
         self._timer.start(_REFRESH_MS)
         self._refresh()
 
-    def _add_label(
-        self,
-        name: str,
-        font: QFont,
-        row: int,
-        column: int,
-        alignment: Qt.Alignment = Qt.AlignVCenter,
-        rows: int = 1,
-    ) -> QLabel:
+    def _add_label(self, name: str, font: QFont, row: int, column: int, rows: int = 1) -> QLabel:
         label = QLabel()
         label.setObjectName(name)
         label.setFont(font)
-        label.setTextFormat(Qt.PlainText)
-        label.setAlignment(alignment)
-        self._grid.addWidget(label, row, column, rows, 1, alignment)
+        label.setTextFormat(Qt.TextFormat.PlainText)
+        self._grid.addWidget(label, row, column, rows, 1)
         return label
 
     def _refresh(self) -> None:
