@@ -115,7 +115,8 @@ def pip(action: str) -> str:
     """The pip command that changes what this Python sees."""
     guarded = os.path.exists(os.path.join(os.path.dirname(os.__file__), "EXTERNALLY-MANAGED"))
     flag = " --break-system-packages" if guarded and not _IN_VENV else ""
-    return f"{_PYTHON} -m pip {action}{flag}"
+    first = "" if find_spec("pip") else "apt install python3-pip; "
+    return f"{first}{_PYTHON} -m pip {action}{flag}"
 
 
 def install_cure(package: str) -> str:
