@@ -6,8 +6,9 @@ from email import message_from_bytes
 import numpy as np
 import pytest
 from gnuradio import goertzel
-from packaging.requirements import Requirement
 from support.install import SYSTEM_PYTHON, Shell, check_installed
+
+from packaging.requirements import Requirement
 
 
 @pytest.fixture
