@@ -39,10 +39,7 @@ def open_dongle(device: str, settings: RadioSettings) -> Any:
             raise DeviceError(_why_not_open(error, printed())) from error
         try:
             if is_v4 and _tuner_crystal_hz(rtlsdr.librtlsdr, dongle) == _PLAIN_R828D_CRYSTAL_HZ:
-                raise DeviceError(
-                    "this librtlsdr does not know the Blog V4: run the rtl_tcp of RTL-SDR Blog's"
-                    " driver, and read from rtl_tcp://localhost"
-                )
+                raise DeviceError(f"this librtlsdr does not know the Blog V4: {_INSTALL}")
             if is_v4 and settings.direct_sampling:
                 raise ValueError("a Blog V4 has its own upconverter: leave out --direct-sampling")
             if settings.below_tuner and not is_v4:
