@@ -20,8 +20,8 @@ from gnuradio import blocks, fft, goertzel, gr
 RATE = 48000
 LENGTH = 1024
 SAMPLES = 2**21
-ROUNDS = 25
-SLOW_PEER_S = 0.4  # a peer gets no more rounds once it has used this much
+ROUNDS = 60
+ENOUGH_S = 0.5  # a contender gets no more rounds once it has used this much
 FLOATS = np.random.default_rng(0).standard_normal(2 * SAMPLES).astype(np.float32)
 REAL, COMPLEX = FLOATS[:SAMPLES], FLOATS.view(np.complex64)
 
@@ -36,7 +36,7 @@ def speeds(*runs: Callable[[], Any], samples: int = SAMPLES) -> list[float]:
     seconds: list[list[float]] = [[] for _ in runs]
     for _ in range(ROUNDS):
         for run, spent in zip(runs, seconds, strict=True):
-            if len(spent) < 3 or sum(spent) < SLOW_PEER_S:
+            if len(spent) < 3 or sum(spent) < ENOUGH_S:
                 for _ in range(2):  # the second finds its input in the cache
                     start = time.process_time()
                     run()

@@ -8,7 +8,10 @@
 #include <gnuradio/goertzel/sliding_dft.h>
 #include <gnuradio/io_signature.h>
 
+#include <unistd.h>
+
 #include <mutex>
+#include <numeric>
 
 namespace gr::goertzel {
 
@@ -86,6 +89,11 @@ public:
 protected:
     explicit tuned(std::unique_ptr<Kernel> kernel) : d_kernel(std::move(kernel))
     {
+        // A buffer is whole pages of whole vectors. Ask for that, or GNU Radio prints a warning.
+        const long page = sysconf(_SC_PAGESIZE);
+        this->set_min_output_buffer(
+            0, page / std::gcd(page, this->output_signature()->sizeof_stream_item(0)));
+
         const pmt::pmt_t port = pmt::mp("freqs");
         this->message_port_register_in(port);
         this->set_msg_handler(port, [this](const pmt::pmt_t& message) {
@@ -111,7 +119,7 @@ protected:
     explicit framed_block(const kernel::frame_clock& clock) : d_clock(clock)
     {
         // The scheduler makes the input buffer two declared hops long.
-        constexpr std::int64_t longest_declared_hop = 1 << 20;
+        constexpr std::int64_t longest_declared_hop = 1 << 18;
         set_relative_rate(1, std::min(clock.hop(), longest_declared_hop));
         set_tag_propagation_policy(TPP_DONT);
         d_tags.reserve(64);

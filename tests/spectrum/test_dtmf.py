@@ -83,6 +83,10 @@ def test_level_twist_and_duration(signal, options, decodes):
     assert digits(dial(**signal), **options) == (KEYS if decodes else "")
 
 
+def test_two_harmonics_of_one_voice_are_no_key():
+    assert digits(dial("6", on_s=0.2, detune=(754 / 770 - 1, 2 * 754 / 1477 - 1))) == ""
+
+
 def test_a_pause_repeats_a_key_and_a_dropout_does_not():
     assert digits(dial("5" * 20, off_s=0.0403)) == "5" * 20
     assert digits(dial("5" * 20, on_s=0.06, off_s=0.0101)) == "5"

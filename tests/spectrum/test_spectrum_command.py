@@ -45,10 +45,10 @@ def test_iq_tells_the_sign(tmp_path):
 
 def test_picture_and_csv_together(wav, tmp_path):
     files = ["--png", tmp_path / "a.png", "--csv", tmp_path / "a.csv"]
-    result = run("spectrum", wav, "--scale", "notes", "--low", "Bb4", "--high", "Bb6", *files)
+    result = run("spectrum", wav, "--scale", "notes", "--low", "Bb4", "--high", "F#7", *files)
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
-    assert len(table((tmp_path / "a.csv").read_text())[0]) == 25
-    column = imread(tmp_path / "a.png")[50:640, 600, :3].sum(axis=1)
+    assert len(table((tmp_path / "a.csv").read_text())[0]) == 33
+    column = imread(tmp_path / "a.png")[50:655, 600, :3].sum(axis=1)
     assert column[-1] > column[:300].max()  # the tone is in the lowest row
     assert "--overwrite" in run("spectrum", wav, *files).stderr
 

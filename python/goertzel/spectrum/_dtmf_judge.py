@@ -17,6 +17,8 @@ _WINDOW_S = 0.02  # Hann
 _HOP_S = 0.0025  # the phase advance is unambiguous to 200 Hz either way
 _RELEASE_S = 0.0225  # bridges a dropout of 10 ms, but not a pause of 40 ms
 _TOLERANCE = 0.025  # halfway between 1.5 %, which must pass, and 3.5 %, which must not
+# Between the two detunings: keys may show 3 %, and a voice's harmonics 2:1 or 3:2 show over 4 %.
+_SPREAD_TOLERANCE = 0.036
 
 # Bins one window's resolution apart add up to the power in the speech band.
 _SURVEY_HZ = np.arange(150, 3700, 1 / _WINDOW_S)
@@ -141,12 +143,14 @@ class DtmfJudge:
         # The first advance is from a window that may hold little of the tones.
         detunings = np.array([frame.detunings for frame in self._run])[1:]
         row_power, column_power = np.median(powers, axis=0)
+        row_detuning, column_detuning = np.median(detunings, axis=0)
         twist_db = 10 * np.log10(row_power / column_power)
         if not (
             min(row_power, column_power) >= self._min_power
             and self._min_twist_db <= twist_db <= self._max_twist_db
             and np.all(powers.max(axis=0) <= _STEADY_POWER_RATIO * powers.min(axis=0))
-            and np.all(np.abs(np.median(detunings, axis=0)) <= _TOLERANCE)
+            and max(abs(row_detuning), abs(column_detuning)) <= _TOLERANCE
+            and abs(row_detuning - column_detuning) <= _SPREAD_TOLERANCE
             and np.all(np.ptp(detunings, axis=0) <= _TOLERANCE / 2)
         ):
             return None

@@ -43,7 +43,7 @@ public:
     framer(frame_clock clock, std::int64_t span)
         : d_clock(clock), d_span(span),
           // Left uninitialised, so that pages which are never needed cost no memory.
-          d_storage(new float[2 * span * (sizeof(T) / sizeof(float))])
+          d_storage(new std::byte[2 * span * sizeof(T)])
     {
     }
 
@@ -102,7 +102,7 @@ private:
 
     frame_clock d_clock;
     std::int64_t d_span;
-    std::unique_ptr<float[]> d_storage;
+    std::unique_ptr<std::byte[]> d_storage;
     std::int64_t d_position = 0;
     std::int64_t d_frame = 0;
     std::int64_t d_held_from = 0;
