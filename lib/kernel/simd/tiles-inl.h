@@ -11,8 +11,6 @@
 #include "cosine_transform-inl.h"
 #include "lanes-inl.h"
 
-#include <hwy/cache_control.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 
@@ -56,7 +54,8 @@ struct tile
     HWY_INLINE void prefetch(std::size_t step) const
     {
         for (std::size_t line = 0; line < 2 * row; line += cache_line_floats) {
-            hwy::Prefetch(upcoming + 2 * step * row + line);
+            // Into L2: requests for L1 get only half of main memory's bandwidth.
+            __builtin_prefetch(upcoming + 2 * step * row + line, 0, 2);
         }
     }
 
@@ -198,8 +197,7 @@ void sum_tiles(const tile_plan& plan, const tile_range& range, std::complex<floa
 {
     constexpr std::size_t tile_floats = tile_rows * lanes_of<V>;
     constexpr std::size_t bins_in_registers = lanes == 16 || HWY_ARCH_ARM_A64 ? 8 : 4;
-    const std::size_t lookahead =
-        std::clamp<std::size_t>(plan.window_floats, 1024, std::max<std::size_t>(1024, tile_floats));
+    constexpr std::size_t lookahead = 4096; // floats: enough to hide main memory's latency
     const float* end = range.first_window + (range.windows - 1) * range.stride + plan.window_floats;
     lane_summer<V> summer(reinterpret_cast<float*>(sums));
     HWY_ALIGN float weighed[tile_floats];

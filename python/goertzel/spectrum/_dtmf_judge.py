@@ -17,8 +17,8 @@ _WINDOW_S = 0.02  # Hann
 _HOP_S = 0.0025  # the phase advance is unambiguous to 200 Hz either way
 _RELEASE_S = 0.0225  # bridges a dropout of 10 ms, but not a pause of 40 ms
 _TOLERANCE = 0.025  # halfway between 1.5 %, which must pass, and 3.5 %, which must not
-# Between the two detunings: keys may show 3 %, and a voice's harmonics 2:1 or 3:2 show over 4 %.
-_SPREAD_TOLERANCE = 0.036
+# Between the two detunings: keys may show 3 %, and harmonics of a voice (2:1, 3:2, 4:3) 3.7 % up.
+_SPREAD_TOLERANCE = 0.033
 
 # Bins one window's resolution apart add up to the power in the speech band.
 _SURVEY_HZ = np.arange(150, 3700, 1 / _WINDOW_S)
