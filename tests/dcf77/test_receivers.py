@@ -64,6 +64,14 @@ def test_a_strong_signal_gives_the_time_within_65_s(second, phase_code):
     assert abs(error_s(first, start)) < 0.005
 
 
+@pytest.mark.parametrize(("cn0_db_hz", "ppm"), [(30, 500), (45, 0), (45, -1000), (np.inf, 1000)])
+def test_an_unbroken_signal_keeps_every_second_confirmed(cn0_db_hz, ppm):
+    start = START.replace(microsecond=0)
+    events = decode(baseband(200, start=start, cn0_db_hz=cn0_db_hz, clock_error_ppm=ppm))
+    flags = [event["confirmed"] for event in only(events, "second") if "time" in event]
+    assert len(flags) > 130 and all(flags)
+
+
 def test_later_minutes_come_once_each_and_without_lag():
     minutes = only(decode(baseband(230, cn0_db_hz=30)))
     assert [m["time"][11:16] for m in minutes] == ["10:21", "10:22", "10:23", "10:24"]

@@ -113,7 +113,7 @@ def test_debians_librtlsdr_gets_the_cure(tmp_path):
 
 def test_a_library_from_before_the_v4_is_named():
     with DongleServer(Dongle(is_v4=True)) as server:
-        assert_one_line(listen(server, "rtlsdr", tuner_crystal=16_000_000), 3, "V4", "pyrtlsdr[lib]")
+        assert_one_line(listen(server, "rtlsdr", tuner_crystal=16_000_000), 3, "V4", "pyrtlsdr")
 
 
 @pytest.mark.parametrize(

@@ -15,11 +15,12 @@ PULL_IN_HZ = 8
 _GROUP = 32  # samples in each mean that the tracker works on
 _PER_BLOCK = BLOCK // _GROUP
 _PER_SECOND = 4 * _PER_BLOCK
-_WINDOWS = [_PER_SECOND // 2 << doubling for doubling in range(8)]
+_WINDOWS = [_PER_SECOND << doubling for doubling in range(7)]  # under a second, drops mislead
 _WANTED_SNR = 100  # costs under 0.1 dB
 _MIN_SNR = 13  # the highest peak of pure noise is about 8
 _NOISE_WINDOW = 16 * _PER_SECOND
 _JUMP = 9  # times the median error of the predicted phase, or 6 sigma
+_LEAST_JUMP_RAD = 0.3
 MEAN_LEVEL = 0.85  # of the keyed carrier, with the phase code
 
 
@@ -53,10 +54,10 @@ class CarrierTracker:
         if not self._found:
             return np.zeros_like(block), 0.0
 
-        newest_first = self._means[: -max(self._window, _PER_SECOND) - 1 : -1]
+        newest_first = self._means[: -self._window - 1 : -1]
         ages_s = np.arange(len(newest_first)) / self._mean_rate
         still = newest_first * np.exp(2j * np.pi * self.frequency_hz * ages_s)
-        phase = np.angle(still[: self._window].sum())
+        phase = np.angle(still.sum())
         level = self._level((still * np.exp(-1j * phase)).real)
         scale = np.sqrt(self._mean_rate / self._noise)
         turn = np.exp(-1j * (phase + 2 * np.pi * self.frequency_hz * self._block_times_s))
@@ -72,7 +73,7 @@ class CarrierTracker:
         surprise = float(abs(mean - abs(mean)))
         if len(self._surprises) >= 8:
             usual = sorted(self._surprises)[len(self._surprises) // 2]
-            self.jumped = surprise > max(_JUMP * usual, 0.2 * level)
+            self.jumped = surprise > max(_JUMP * usual, _LEAST_JUMP_RAD * level)
         self._surprises.append(surprise)
 
     def _measure_noise(self) -> None:
