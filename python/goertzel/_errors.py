@@ -3,3 +3,10 @@
 
 class DeviceError(RuntimeError):
     """A radio or sound card is missing or has failed. The message gives the cause and the cure."""
+
+
+def pip_cure(package: str) -> str:
+    """The command that installs a package for this Python, in a venv or not."""
+    from _gr_goertzel import pip
+
+    return f"{pip('install')} {package}"

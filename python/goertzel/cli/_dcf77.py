@@ -15,10 +15,10 @@ from gnuradio import gr
 from .. import dcf77, sources
 from .._messages import Event, EventSink
 from ..dcf77._signal import CARRIER_HZ
+from ..display._text import as_json, as_text
 from ..tuning._band import LOWEST_RATE
 from ._dcf77_plot import LevelRaster, Plot
 from ._dcf77_reception import PULSES_HINT, Reception
-from ._dcf77_text import as_json, as_text
 from ._input import INPUT_HELP, Input, InputSpec, input_options, open_input
 from ._options import HERTZ, bundle
 from ._refclock import RefclockSpec, connect_refclock, refclock_options

@@ -5,7 +5,7 @@ from collections import deque
 import click
 
 from .._messages import Event
-from ._dcf77_text import bit_symbol, reception
+from ..display._text import bit_symbol, reception
 from ._input import Input
 
 PULSES_HINT = "; if this is a receiver module's output, add --pulses"

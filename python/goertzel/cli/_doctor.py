@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import click
 import numpy as np
-from _gr_goertzel import can_import, install_cure, pip
+from _gr_goertzel import can_import, install_cure
 from gnuradio import gr
 
 from .. import __version__, simd_target
@@ -83,7 +83,7 @@ def _library_problems() -> Iterator[Finding]:
     try:
         import_sigmf()
     except ValueError as error:
-        yield Finding("note", "Libraries", str(error).replace("pip install", pip("install")))
+        yield Finding("note", "Libraries", str(error))
 
 
 def _path_python() -> Iterator[Finding]:

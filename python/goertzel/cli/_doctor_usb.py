@@ -4,8 +4,6 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from _gr_goertzel import pip
-
 from .._errors import DeviceError
 from ..sources import _dongle
 from ..sources._radio import driver_output
@@ -30,8 +28,7 @@ def _library(needed: bool) -> Finding:
         with driver_output():
             library = _dongle.import_rtlsdr().librtlsdr
     except DeviceError as error:
-        text = str(error).replace("pip install", pip("install"))
-        return Finding("FAIL" if needed else "note", "librtlsdr", text)
+        return Finding("FAIL" if needed else "note", "librtlsdr", str(error))
     return Finding("ok", "librtlsdr", library._name)
 
 

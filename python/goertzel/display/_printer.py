@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 
 from .._messages import Event
+from . import _text
 
 _log = logging.getLogger("gnuradio.goertzel")
 
@@ -21,10 +22,7 @@ class event_printer(gr.basic_block):
     """
 
     def __init__(self, json: bool = False, seconds: bool = False) -> None:
-        from ..cli import _dcf77_text  # it loads click
-
         super().__init__(name="event_printer", in_sig=None, out_sig=None)
-        self._text = _dcf77_text
         self._locked: bool | None = None
         self._closed = False
         self.set_json(json)
@@ -43,7 +41,7 @@ class event_printer(gr.basic_block):
             event = pmt.to_python(message)
             if self._closed or not self._is_wanted(event):
                 return
-            line = self._text.as_json(event) if self._json else self._as_text(event)
+            line = _text.as_json(event) if self._json else self._as_text(event)
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             _log.warning("event_printer got a message that it cannot print: %r", error)
             return
@@ -65,8 +63,8 @@ class event_printer(gr.basic_block):
         if event["event"] == "tuner":
             if not event["locked"]:
                 return f"searching for the carrier {where}"
-            return "  ".join([f"tuned {where}", *self._text.reception(event)])
+            return "  ".join([f"tuned {where}", *_text.reception(event)])
         if "digit" in event:
             levels = f"level {event['level_db']:.1f} dB  twist {event['twist_db']:+.1f} dB"
             return f"key {event['digit']}  {where}  {levels}"
-        return self._text.as_text(event)
+        return _text.as_text(event)

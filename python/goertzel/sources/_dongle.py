@@ -4,13 +4,13 @@ import ctypes
 from pathlib import Path
 from typing import Any
 
-from .._errors import DeviceError
+from .._errors import DeviceError, pip_cure
 from ._radio import TOO_LOW, RadioSettings, driver_output
 
 _NO_ACCESS, _BUSY = -3, -6  # libusb's errors
 _DVB_DRIVER = Path("/sys/bus/usb/drivers/dvb_usb_rtl28xxu")
 _PLAIN_R828D_CRYSTAL_HZ = 16_000_000  # what a driver from before the V4 takes it to have
-_INSTALL = "pip install 'pyrtlsdr[lib]'"
+_PACKAGE = "'pyrtlsdr[lib]'"
 _NO_PERMISSION = (
     "no permission to use the RTL-SDR: install its udev rules (apt install rtl-sdr),"
     " join the group plugdev, and plug it in again"
@@ -21,10 +21,11 @@ def import_rtlsdr() -> Any:
     try:
         import rtlsdr
     except (ImportError, AttributeError, OSError) as error:
+        cure = pip_cure(_PACKAGE)
         if isinstance(error, ModuleNotFoundError):
-            raise DeviceError(f"an RTL-SDR needs the package pyrtlsdr: {_INSTALL}") from error
+            raise DeviceError(f"an RTL-SDR needs the package pyrtlsdr: {cure}") from error
         state = "too old for pyrtlsdr" if isinstance(error, AttributeError) else "missing"
-        raise DeviceError(f"librtlsdr is {state}: {_INSTALL} brings one that works") from error
+        raise DeviceError(f"librtlsdr is {state}: {cure} brings one that works") from error
     return rtlsdr
 
 
@@ -39,7 +40,7 @@ def open_dongle(device: str, settings: RadioSettings) -> Any:
             raise DeviceError(_why_not_open(error, printed())) from error
         try:
             if is_v4 and _tuner_crystal_hz(rtlsdr.librtlsdr, dongle) == _PLAIN_R828D_CRYSTAL_HZ:
-                raise DeviceError(f"this librtlsdr does not know the Blog V4: {_INSTALL}")
+                raise DeviceError(f"this librtlsdr does not know the Blog V4: {pip_cure(_PACKAGE)}")
             if is_v4 and settings.direct_sampling:
                 raise ValueError("a Blog V4 has its own upconverter: leave out --direct-sampling")
             if settings.below_tuner and not is_v4:

@@ -16,6 +16,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from .._errors import pip_cure
 from ._bytes import CHUNK_BYTES, read_frames
 from ._encodings import RAW_FORMATS, Encoding
 from ._stream import MAX_CHANNELS, Stream, log
@@ -29,7 +30,7 @@ def import_sigmf() -> Any:
     try:
         import sigmf
     except ImportError as error:
-        raise ValueError("SigMF needs the Python package sigmf: pip install sigmf") from error
+        raise ValueError(f"SigMF needs the Python package sigmf: {pip_cure('sigmf')}") from error
     return sigmf
 
 

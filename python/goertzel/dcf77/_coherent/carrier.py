@@ -49,6 +49,9 @@ class CarrierTracker:
         self._wait -= 1
         if self._wait <= 0:
             self._measure_noise()
+        # A floor keeps the scale finite without noise, and when the level leaps.
+        self._noise = max(self._noise, 1e-4 * np.abs(self._means[-_PER_SECOND:]).max() ** 2)
+        if self._wait <= 0:
             self._found = self._noise > 0 and self._find_frequency()
             self._wait = min(self._window // _PER_SECOND, 8) if self._found else 4
         if not self._found:
@@ -84,8 +87,7 @@ class CarrierTracker:
         changes = changes[means[1:] != 0]
         if len(changes):
             median = np.partition(changes, len(changes) // 2)[len(changes) // 2]
-            floor = 1e-4 * np.abs(means[-_PER_SECOND:]).max() ** 2
-            self._noise = max(median / (2 * np.log(2)), floor)
+            self._noise = median / (2 * np.log(2))
 
     def _find_frequency(self) -> bool:
         best_snr = 0.0
