@@ -51,7 +51,7 @@ class _PerfectFinder:
 
     readings: np.ndarray
     count: int = 0
-    in_step, lost, period_s, seams = True, False, 1.0, ()
+    in_step, settled, lost, period_s, seams = True, True, False, 1.0, ()
 
     def start_s(self, number: int) -> float:
         return float(number)

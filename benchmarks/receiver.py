@@ -1,6 +1,6 @@
 """Speed and memory of `gr-goertzel dcf77`, and the tuner beside GNU Radio's own filters.
 
-scripts/run python3 benchmarks/receiver.py [tuner] [file] [stream] [hour] [day]
+scripts/benchmark receiver [tuner] [file] [stream] [hour] [day]
 
 `day` takes about ten minutes, and runs only when named. `file` needs 1 GB of temporary space.
 """
@@ -143,7 +143,8 @@ def hour() -> None:
 
 
 def day() -> None:
-    baseband(86400, 40, "coherent")
+    for seconds in (3 * 3600, 86400):  # the soft bits fill their memory in two hours
+        baseband(seconds, 40, "coherent")
 
 
 if __name__ == "__main__":

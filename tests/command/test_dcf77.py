@@ -39,6 +39,7 @@ def test_text_names_the_time_the_zone_and_the_announcement():
     assert (result.returncode, result.stderr) == (0, "")
     *_, before, change, after = result.stdout.splitlines()
     assert re.match(r"2026-03-29 01:59:00 CET +confirmed +at 50\.000 s  carrier 0\.0 Hz", before)
+    assert before.endswith("zone change announced")
     assert re.fullmatch(r"2026-03-29 03:00:00 CEST .* zone change announced", change)
     assert after.startswith("2026-03-29 03:01:00 CEST")
 

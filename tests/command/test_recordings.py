@@ -31,7 +31,7 @@ def test_samples_give_their_minutes_and_lock_to_the_second(name, receiver, hinte
     offsets_s = np.array([second["offset"] for second in events(result, "second")])
     assert len(offsets_s) > truth["seconds"] - 15
     first_s = truth["clock"]["offset"] if truth["clock"] else offsets_s[-1]
-    assert np.mean(abs((offsets_s - first_s + 0.5) % 1 - 0.5) < 0.025) > 0.95
+    assert np.all(abs((offsets_s - first_s + 0.5) % 1 - 0.5) < 0.025)
 
 
 @pytest.mark.parametrize("receiver", RECEIVERS)

@@ -27,9 +27,9 @@ def test_a_log_in_which_no_single_minute_decodes():
     path, truth = recording(VERY_WEAK)
     levels, rate = soundfile.read(path, dtype="float32")
     heard = run_decoder(goertzel.dcf77_receiver_f(rate, pulses=True), levels)
-    first_claim = next(event for event in heard if event.get("confirmed"))
+    first_claim = next(event for event in heard if event.get("locked"))
     assert first_claim["offset"] < 85 * 60
-    for event in only(heard) + [event for event in heard if event.get("confirmed")]:
+    for event in only(heard) + [event for event in heard if event.get("locked")]:
         assert abs(offset_error_s(event, truth)) < 0.2
 
 

@@ -65,10 +65,10 @@ def test_a_strong_signal_gives_the_time_within_65_s(second, phase_code):
 
 
 @pytest.mark.parametrize(("cn0_db_hz", "ppm"), [(30, 500), (45, 0), (45, -1000), (np.inf, 1000)])
-def test_an_unbroken_signal_keeps_every_second_confirmed(cn0_db_hz, ppm):
+def test_an_unbroken_signal_keeps_every_second_locked(cn0_db_hz, ppm):
     start = START.replace(microsecond=0)
     events = decode(baseband(200, start=start, cn0_db_hz=cn0_db_hz, clock_error_ppm=ppm))
-    flags = [event["confirmed"] for event in only(events, "second") if "time" in event]
+    flags = [event["locked"] for event in only(events, "second") if "unix_s" in event]
     assert len(flags) > 130 and all(flags)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.goertzel import Dcf77Simulator
 from gnuradio.goertzel.dcf77._coherent.band import BLOCK, BandFilter
-from gnuradio.goertzel.dcf77._coherent.blanker import blank_impulses
+from gnuradio.goertzel.dcf77._coherent.blanker import Blanker
 from gnuradio.goertzel.dcf77._coherent.carrier import MEAN_LEVEL, CarrierTracker
 from gnuradio.goertzel.dcf77._coherent.code import correlate, fit_code
 from gnuradio.goertzel.dcf77._coherent.soft_bits import PULSES, UNKNOWN, Levels
@@ -39,9 +39,15 @@ def test_the_blanker_takes_impulses_and_leaves_noise():
     block = noise(1000, 1, 30)
     hit = block.copy()
     hit[[10, 500]] = 300
-    blanked = blank_impulses(hit)
+    blanked = Blanker().process(hit)
     assert not blanked[[10, 500]].any()
     assert np.count_nonzero(blanked != block) <= 4
+
+
+def test_the_blanker_leaves_the_carrier_beside_a_long_drop():
+    blanker, block = Blanker(), np.repeat([0.15 + 0j, 1], [800, 200])
+    blanker.process(np.ones(1000, complex))
+    np.testing.assert_array_equal(blanker.process(block), block)
 
 
 @pytest.mark.parametrize("rate", [500, 4000, 7119])

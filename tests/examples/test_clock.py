@@ -9,6 +9,7 @@ import pytest
 from gnuradio import goertzel
 from gnuradio.goertzel.dcf77._classic import ClassicDecoder
 from gnuradio.goertzel.dcf77._coherent.decoder import CoherentDecoder
+from gnuradio.goertzel.dcf77._events import counted_time
 from gnuradio.goertzel.display._clockwork import Clockwork, State
 
 RATE, STEP_S = 2000, 0.1
@@ -43,7 +44,7 @@ def states(readings):
 
 
 def second(offset, time=None, **keys):
-    named = {"time": time, "second": int(time[17:19]), "confirmed": True} if time else {}
+    named = counted_time(datetime.fromisoformat(time), True, False) if time else {}
     return {"event": "second", "offset": offset, "bit": 0, **named, **keys}
 
 

@@ -1,6 +1,6 @@
 """From buffers and seconds to measurements, against simulated clocks."""
 
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timezone
 
 import numpy as np
 import pytest
@@ -36,8 +36,8 @@ def receive(
         if stream_s > (second + 1.2) * speed:
             # The receiver goes on counting seconds until it notices a loss.
             counted = second + round(lost(second - noticed_after_s))
-            event = {"event": "second", "offset": second * speed, "confirmed": True, **fields}
-            event["time"] = (start + timedelta(seconds=counted)).isoformat()
+            event = {"event": "second", "offset": second * speed, "locked": True, **fields}
+            event["unix_s"] = round(start.timestamp()) + counted
             if measurement := timer.measure(event, now, LEAST_DELAY_S):
                 true_offset_s = -SYSTEM_ERROR_S - slew(second)
                 results[second] = measurement, measurement.offset_s - true_offset_s
@@ -92,7 +92,7 @@ def test_samples_that_are_not_in_real_time_give_nothing(speed):
     assert not receive(100, speed=speed)
 
 
-@pytest.mark.parametrize("fields", [{"confirmed": False}, {"event": "holdover"}])
+@pytest.mark.parametrize("fields", [{"locked": False}, {"event": "holdover"}])
 def test_only_confirmed_seconds_count(fields):
     assert not receive(40, **fields)
 

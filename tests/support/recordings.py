@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
+from gnuradio.goertzel.dcf77._events import event_time
 
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = Path(os.environ.get("GOERTZEL_RECORDINGS", ROOT.parent / "shared" / "recordings"))
@@ -30,5 +31,5 @@ def names(kind):
 def offset_error_s(event, truth):
     """How far an event's offset is from where its time truly lies in the recording."""
     clock = truth["clock"]
-    elapsed = datetime.fromisoformat(event["time"]) - datetime.fromisoformat(clock["time"])
+    elapsed = event_time(event) - datetime.fromisoformat(clock["time"])
     return event["offset"] - clock["offset"] - elapsed.total_seconds() * (1 + clock["ppm"] / 1e6)

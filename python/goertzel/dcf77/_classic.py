@@ -8,7 +8,7 @@ import numpy as np
 
 from .._messages import Event
 from . import _timecode as code
-from ._events import minute_event, second_event
+from ._events import counted_time, minute_event, second_event
 from ._seconds.decoder import Decoder
 from ._seconds.pulses import PulseReader
 from ._timecode import Dcf77Frame
@@ -94,9 +94,8 @@ class ClassicDecoder(Decoder):
             event["second"] = elapsed % 60
             frame = self._anchor.heard.frame
             if elapsed < 60:
-                event["time"] = self._anchor.time_at(number).isoformat()
-                event["confirmed"] = self._confirmed
-                event["leap_second_announced"] = self._announced(frame).leap_second_announced
+                announced = self._announced(frame).leap_second_announced
+                event |= counted_time(self._anchor.time_at(number), self._confirmed, announced)
         return event
 
     def _end_frame(self) -> list[Event]:

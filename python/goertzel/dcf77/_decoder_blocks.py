@@ -43,6 +43,8 @@ class _DecoderBlock(gr.basic_block):
         fed = 0
         for place, key, value in sorted(tags):
             self._feed(samples[fed:place])
+            if key == "carrier_hz":  # it comes alone once the tuner has lost the carrier
+                self._tagged.clear()
             fed, self._tagged[key] = place, round(value, 2)
         self._feed(samples[fed:])
         if ends:

@@ -1,12 +1,13 @@
 """The dictionaries that both decoders publish."""
 
 import math
+from datetime import datetime
 
 import numpy as np
 
 from .._messages import Event
 from ._seconds.finder import SecondFinder
-from ._timecode import Dcf77Frame
+from ._timecode import CEST, CET, Dcf77Frame
 
 
 def minute_event(
@@ -37,8 +38,28 @@ def second_event(finder: SecondFinder, bit: str) -> Event:
     }
 
 
+def counted_time(time: datetime, locked: bool, leap_second_announced: bool) -> Event:
+    """What a second's event says of the time. It is no text, as PMT keeps every string for ever."""
+    return {
+        "second": time.second,
+        "unix_s": round(time.timestamp()),
+        "summer_time": time.utcoffset() == CEST.utcoffset(None),
+        "locked": locked,
+        "leap_second_announced": leap_second_announced,
+    }
+
+
+def event_time(event: Event) -> datetime | None:
+    """The time that an event of any kind names."""
+    if "unix_s" in event:
+        return datetime.fromtimestamp(event["unix_s"], CEST if event["summer_time"] else CET)
+    return datetime.fromisoformat(event["time"]) if "time" in event else None
+
+
 def _reception(finder: SecondFinder, seconds: int) -> Event:
-    figures = {"clock_error_ppm": round((finder.period_s - 1) * 1e6, 2)}
+    figures = {}
+    if finder.settled:
+        figures["clock_error_ppm"] = round((finder.period_s - 1) * 1e6, 2)
     cn0 = float(np.mean(finder.readings["cn0"][-seconds:]))
     if cn0 > 0:
         figures["cn0_db_hz"] = round(10 * math.log10(cn0), 1)

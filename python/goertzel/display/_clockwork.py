@@ -9,6 +9,7 @@ from enum import Enum
 from .._checks import require_finite
 from .._messages import Event
 from ..dcf77 import _timecode as code
+from ..dcf77._events import event_time
 from ._frame_view import FrameView, MinuteBits
 
 _LEAST_LAG_S = 1.1  # from a second's start to its event
@@ -112,13 +113,13 @@ class Clockwork:
             self._pace.note(offset_s + _LEAST_LAG_S, now_s)
             self._last_second_at_s, self._lost = now_s, False
             self._bits.note(offset_s, event.get("bit"), event.get("second"))
-            if "time" not in event:
+            if "unix_s" not in event:
                 self._doubt(event)
         elif kind == "minute":
             self._lost = False
             self._bits.note_minute(offset_s)
-        if "time" in event:
-            self._name(event)
+        if time := event_time(event):
+            self._name(event, time)
         if kind != "tuner" or not self._hears_seconds(now_s):
             for key in ("cn0_db_hz", "carrier_hz", "clock_error_ppm"):
                 if math.isfinite(event.get(key, math.nan)):
@@ -168,8 +169,8 @@ class Clockwork:
         self._figures.pop("cn0_db_hz", None)
         self._figures.pop("carrier_hz", None)
 
-    def _name(self, event: Event) -> None:
-        time, offset_s = datetime.fromisoformat(event["time"]), event["offset"]
+    def _name(self, event: Event, time: datetime) -> None:
+        offset_s = event["offset"]
         if time.tzinfo is None:
             raise ValueError("time has no zone")
         anchor = self._anchor
@@ -179,7 +180,7 @@ class Clockwork:
         if event["event"] == "holdover":
             state, self._confirmed_s = State.HOLDOVER, offset_s - event["age_s"]
             announced = bool(anchor and anchor.leap_second_announced)
-        elif event["confirmed"]:
+        elif event["locked" if event["event"] == "second" else "confirmed"]:
             state, self._confirmed_s = State.CONFIRMED, offset_s
         else:
             state = State.UNCONFIRMED

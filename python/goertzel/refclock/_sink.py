@@ -85,7 +85,7 @@ class refclock_sink(gr.sync_block):
             _log.warning("refclock_sink got a message that is not a receiver's: %s", error)
             return
         if measurement is None:
-            if self._timer.held_back and event.get("confirmed"):
+            if self._timer.held_back and event.get("locked"):
                 self._held_back += 1
                 if self._held_back == _PATIENCE:
                     _log.warning("the time daemon is not fed: %s", self._timer.held_back)

@@ -64,9 +64,9 @@ class SecondTimer:
 
     def measure(self, event: Event, now: Clocks, delay_s: float) -> Measurement | None:
         """`delay_s` passes between the transmitter's second and its earliest arrival here."""
-        if event.get("event") != "second" or not event.get("confirmed") or "time" not in event:
+        if event.get("event") != "second" or not event.get("locked"):
             return None
-        utc = datetime.fromisoformat(event["time"]).astimezone(timezone.utc)
+        utc = datetime.fromtimestamp(event["unix_s"], timezone.utc)
         raw_s = self._arrivals.taken_at(event["offset"])
         if raw_s is None or not 0 <= now.raw_s - raw_s < _STALE_S or raw_s <= self._last_s:
             self.held_back = "the samples do not arrive steadily in real time"

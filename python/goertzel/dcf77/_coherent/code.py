@@ -72,7 +72,7 @@ def correlate(
     return Correlation(
         rows * scale[:, None].astype(np.float32),
         REACH + (middles - nearest) * _OVERSAMPLING,
-        np.where(heard, noise * scale**2, np.inf),
+        np.where(heard, noise * scale**2 + 1e-6, np.inf),
         1 / (_OVERSAMPLING * quadrature.rate),
     )
 

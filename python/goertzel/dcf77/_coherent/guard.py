@@ -32,8 +32,9 @@ class Slips:
         count = len(soft)
         table = symbols.likelihoods(soft).astype(np.float32)
         slipped = sliding_window_view(expected, count)
-        fits = table[np.arange(count), slipped]
-        self._gains = np.delete(fits, _MAX_SLIP, axis=0) - fits[_MAX_SLIP]
+        self._gains = table[np.arange(count), slipped]
+        self._gains -= self._gains[_MAX_SLIP].copy()
+        self._gains[_MAX_SLIP] = -np.inf  # no slip is not a rival
         # After a cut of part of a second there is full carrier where the drops should be.
         no_drop = np.where(slipped[_MAX_SLIP] == symbols.MARK, 0, -soft.drop)
         is_one = symbols.AMPLITUDE_BITS[slipped[_MAX_SLIP]] == 1

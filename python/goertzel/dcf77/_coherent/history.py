@@ -59,9 +59,9 @@ class History:
         return verdict.levels.soften(self.readings(first, end))
 
     def announced(self, verdict: Verdict, minute: datetime, bit: int) -> bool:
-        """Announcements have no parity, so all the hour's frames up to `minute` are summed."""
-        end = verdict.clock.number(minute)
-        first = max(end - 60 * (minute.minute or 60), self.first)
+        """Announcements have no parity, so all the frames of that minute's hour are summed."""
+        end = verdict.clock.number(minute) + 60 * (-minute.minute % 60)
+        first = max(end - 3600, self.first)
         soft = self.soft_bits(verdict, first, min(end, self.end))
         return bool(symbols.in_minutes(soft.both, (first - end) % 60)[:, bit].sum() > _ANNOUNCED)
 

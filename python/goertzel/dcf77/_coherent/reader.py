@@ -11,7 +11,7 @@ from .._seconds.rhythm import Line, Rhythm, find_rhythm
 from .._seconds.trace import Blocks, Trace
 from .._signal import CHIP_PHASE_RAD, CODE_S, DROP_S, LOW_LEVEL
 from .band import BLOCK, BandFilter
-from .blanker import blank_impulses
+from .blanker import Blanker
 from .carrier import MEAN_LEVEL, CarrierTracker
 from .code import Correlation, correlate, fit_code
 
@@ -30,6 +30,7 @@ class BasebandReader:
         require_within("samp_rate", samp_rate, 40, 100_000)
         self.polarities: tuple[int, ...] = (1,)
         self.window_s = 8
+        self._blanker = Blanker()
         self._band = BandFilter(samp_rate)
         self._blocks = Blocks(self._band.block_size, complex)
         rate = self._band.rate
@@ -44,7 +45,7 @@ class BasebandReader:
 
     def feed(self, samples: np.ndarray) -> Iterator[None]:
         for block in self._blocks.cut(samples):
-            narrow = self._band.process(blank_impulses(block))
+            narrow = self._band.process(self._blanker.process(block))
             if narrow is not None:
                 turned, amplitude = self.carrier.process(narrow)
                 self.drops.append(turned.real.reshape(-1, _DROP_GROUP).mean(axis=1))

@@ -7,7 +7,7 @@ import numpy as np
 from ..._messages import Event
 from .. import _timecode as code
 from .._classic import NO_DROP, UNKNOWN, hard_bits, read_frame
-from .._events import minute_event, second_event
+from .._events import counted_time, minute_event, second_event
 from .._seconds.finder import SecondFinder
 from . import guard
 from .history import ALARM, History
@@ -39,7 +39,7 @@ class Timekeeper:
         at_mark = self._verdict is not None and self._verdict.clock.time(history.end).second == 0
         if at_mark or (not self._confirmed and finder.count >= self._next_search):
             self._search()
-        return self._speak(second=finder.in_step)
+        return self._speak(second=finder.in_step and finder.settled)
 
     def finish(self) -> list[Event]:
         """No more seconds will come for a second look."""
@@ -179,13 +179,7 @@ class Timekeeper:
             return {**event, "second": 60}
         if not self._next_minute:
             return event
-        return {
-            **event,
-            "second": time.second,
-            "time": time.isoformat(),
-            "confirmed": bool(sure),
-            "leap_second_announced": self._leap_announced,
-        }
+        return {**event, **counted_time(time, bool(sure), self._leap_announced)}
 
     def _lone_frame(self) -> list[Event]:
         """Until a time is confirmed, one flawless frame is worth showing, as the classic would."""

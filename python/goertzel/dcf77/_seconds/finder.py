@@ -10,6 +10,7 @@ from .rhythm import MAX_CLOCK_ERROR, Line, Rhythm, drop_depths, find_rhythm
 _SEARCH_WINDOWS_S = [6 << doubling for doubling in range(9)]
 _MOVING_SIGNIFICANCE = 7  # it takes more to move a lock than to make the first
 _MAX_STEP_S = 0.05  # fits differ by less
+_SETTLED_S = 10
 _BASELINE_S = 900  # for the sample clock's error
 
 # Doubt sums the log odds against a drop at each second's start.
@@ -46,9 +47,14 @@ class SecondFinder:
         return self.count > 0 and self._doubt <= _SUSPECT and not self.lost
 
     @property
+    def settled(self) -> bool:
+        """The timing rests on the phase code, or on enough drops."""
+        return self.count >= _SETTLED_S or bool(np.isfinite(self.readings["code_variance"][-1]))
+
+    @property
     def period_s(self) -> float:
         starts_s = self.readings["start_s"][-min(self._steady, _BASELINE_S) :]
-        if len(starts_s) < 20:
+        if len(starts_s) < _SETTLED_S:
             return self._line.period_s
         return float(starts_s[-1] - starts_s[0]) / (len(starts_s) - 1)
 
