@@ -19,6 +19,7 @@ def run(tuner, samples, tags=()):
     graph.connect(source(samples, tags=list(tags)), tuner, sink)
     graph.msg_connect(tuner, "status", events, "in")
     graph.run()
+    graph.msg_disconnect(tuner, "status", events, "in")  # or a later run would look for it
     return sink, statuses
 
 
