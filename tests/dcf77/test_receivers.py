@@ -127,6 +127,12 @@ def test_it_locks_again_after_a_cut_and_is_never_wrong(seed):
     assert (tally["wrong"], tally["recovered"]) == (0, 1)
 
 
+def test_bits_from_just_before_an_unmarked_cut_are_not_kept():
+    """Here the bits show that the start has slipped, but not that the cut came in the date."""
+    tally = cut_run(1026, 10, 60)
+    assert (tally["wrong"], tally["recovered"]) == (0, 1)
+
+
 def test_noise_and_a_bare_carrier_give_nothing():
     hiss = np.random.default_rng(0).standard_normal(2 * 200_000).view(complex)
     assert decode(hiss, 1000) == decode(hiss + 1, 1000) == []

@@ -51,7 +51,7 @@ class Slips:
 
 
 def misfit(soft: SoftBits, first: int, clock: Clock) -> tuple[float, int]:
-    """That some field has other bits from some minute on; and that minute's first second."""
+    """That some field has other bits from some frame on; and where that frame's hour begins."""
     expected = clock.symbols(first, len(soft))
     against = np.select(
         [expected == symbol for symbol in (symbols.ZERO, symbols.ONE, symbols.FIRST, symbols.MARK)],
@@ -70,7 +70,7 @@ def misfit(soft: SoftBits, first: int, clock: Clock) -> tuple[float, int]:
         axis=0,
     )
     age = int(np.argmax(odds))
-    return float(odds[age]), first - second + 60 * (len(odds) - 1 - age)
+    return float(odds[age]), first - second + 60 * (len(odds) - 1 - age) + code.MINUTE.stop
 
 
 def _flipped(against: np.ndarray) -> np.ndarray:

@@ -15,7 +15,6 @@ ALARM = 18.0  # log odds at which the readings before a cut are thrown away
 _MIN_SECONDS = 40
 _SLIPPED_START = 10.0
 _ANNOUNCED = 2.0
-_CUT_MARGIN = 30  # seconds, as a cut's place is known only roughly
 
 
 class History:
@@ -44,8 +43,12 @@ class History:
     def seams(self, first: int) -> list[int]:
         return sorted(own for seam in self._finder.seams if (own := self.own_number(seam)) >= first)
 
-    def forget_before(self, cut: int) -> None:
-        self.since = max(self.since, min(cut + _CUT_MARGIN, self.end))
+    def forget_cut(self, earliest: int, verdict: Verdict) -> None:
+        """A cut's place is vague, so forget on to where the minutes are shown to be in place."""
+        first = min(max(earliest, self.first), self.end - 1)
+        slips = guard.Slips.of_layout(self.soft_bits(verdict, first), first, verdict.clock)
+        in_place = np.flatnonzero(slips.before() < -self._trust.guard)
+        self.since = first + int(in_place[0]) if len(in_place) else self.end
 
     def readings(self, first: int, end: int | None = None) -> np.ndarray:
         numbers = np.arange(max(first, self.first), self.end if end is None else end)
@@ -144,10 +147,10 @@ class History:
         slips = guard.Slips.of_time(soft, first, verdict.clock)
         before, after = slips.before(), slips.after()[0]
         if before.max() > _SLIPPED_START:
-            self.since = first + int(np.argmax(before)) + 1
+            self.forget_cut(first + int(np.argmax(before)) + 1, verdict)
             return False
         slipped = float(after.max()), first + int(np.argmax(after))
         odds, cut = max(slipped, guard.misfit(soft, first, verdict.clock))
         if odds > ALARM:
-            self.forget_before(cut)
+            self.forget_cut(cut, verdict)
         return odds < self._trust.guard

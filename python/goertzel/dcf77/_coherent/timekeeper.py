@@ -79,16 +79,16 @@ class Timekeeper:
 
     def _speak(self, second: bool) -> list[Event]:
         history = self._history
-        if self._verdict:
-            first, odds, wary_odds = self._slip_odds(self._verdict)
+        if held := self._verdict:
+            first, odds, wary_odds = self._slip_odds(held)
             if odds.max() > ALARM and self._finder.in_step:
                 # The time may only be out of date, as after an unannounced change of zone.
                 self._search()
-                if not self._confirmed:
-                    history.forget_before(first + int(np.argmax(odds)))
-                    self._forget()
-                else:
+                if self._confirmed and self._verdict:
                     first, odds, wary_odds = self._slip_odds(self._verdict)
+                else:
+                    history.forget_cut(first + int(np.argmax(odds)), held)
+                    self._forget()
         if not (verdict := self._verdict):
             bit = hard_bits(self._finder.readings[-1:])
             return [second_event(self._finder, bit), *self._lone_frame()] if second else []
