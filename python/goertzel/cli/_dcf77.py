@@ -138,6 +138,8 @@ def _check(flags: _Flags, input_name: str) -> None:
     for flag, value in {"--carrier": flags.carrier, "--search": flags.search}.items():
         if flags.pulses and value is not None:
             raise ValueError(f"{flag} does not apply to --pulses, which have no carrier")
+    if flags.pulses and input_name == "sim":
+        raise ValueError("--pulses does not apply to sim, which sends a carrier")
     if flags.search is not None and flags.search <= 0:
         raise ValueError(f"--search must be more than 0 Hz, not {flags.search:g}")
     if flags.record is None:
