@@ -1,8 +1,9 @@
 """Seeded Monte Carlo of both DCF77 receivers.
 
-scripts/benchmark sensitivity [table] [impairments] [curves] [soft-bits] [cuts] [--scale 0.2]
+scripts/benchmark sensitivity [table] [impairments] [curves] [soft-bits] [cuts] [timing]
 
-Only `table` runs by default. `curves` draws docs/sensitivity.png. Each takes about ten minutes.
+Only `table` runs by default. `curves` draws docs/sensitivity.png. Each takes up to ten minutes;
+`--scale 0.2` runs a fifth of the trials.
 """
 
 import argparse
@@ -15,8 +16,9 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
-from _cold_start import IMPAIRMENTS, Trial
+from _cold_start import CARRIER_HZ, IMPAIRMENTS, RATE, Trial, run_receiver
 from _never_wrong import cut_run, soft_bit_run
+from gnuradio import goertzel
 
 NO_CODE = {"signal": {"phase_code": False}}
 CLASSIC = {"receiver": "classic"}
@@ -33,6 +35,15 @@ CASES = [
 
 def cold_start(cn0_db_hz: float, minutes: int, settings: dict[str, Any], seed: int) -> Counter:
     return Counter([Trial(seed, cn0_db_hz, 60 * minutes, **settings).run()])
+
+
+def second_marks(cn0_db_hz: float, seed: int) -> Counter:
+    trial, events = Trial(seed, cn0_db_hz, 120), []
+    run_receiver(goertzel.dcf77_receiver_c(RATE, CARRIER_HZ), trial.seconds(), events.append)
+    speed = 1 + trial.signal["clock_error_ppm"] / 1e6
+    first_s = trial.signal["start"].microsecond / 1e6
+    true_s = [e["offset"] / speed + first_s for e in events if e["event"] == "second"]
+    return Counter(marks=len(true_s), squares=sum((t - round(t)) ** 2 for t in true_s))
 
 
 class Runner:
@@ -86,6 +97,12 @@ class Runner:
             run = partial(cut_run, earliest_s=span_s[0], latest_s=span_s[1])
             print(f"a cut {label} the first time:", dict(self.tally(run, 250)), flush=True)
 
+    def timing(self) -> None:
+        for cn0_db_hz in (50, 40, 30):
+            tally = self.tally(partial(second_marks, cn0_db_hz), 20)
+            rms_us = 1e6 * (tally["squares"] / tally["marks"]) ** 0.5
+            print(f"{tally['marks']} second marks at {cn0_db_hz} dB-Hz: {rms_us:.1f} µs rms")
+
     def run(self, parts: Iterable[str]) -> int:
         with self._pool:
             for part in parts:
@@ -94,7 +111,7 @@ class Runner:
 
 
 if __name__ == "__main__":
-    parts = ["table", "impairments", "curves", "soft-bits", "cuts"]
+    parts = ["table", "impairments", "curves", "soft-bits", "cuts", "timing"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", choices=parts, default="table")
     parser.add_argument("--scale", type=float, default=1, help="times the number of trials")
