@@ -90,7 +90,7 @@ class Runner:
         figure.savefig(picture, dpi=100, bbox_inches="tight")
 
     def soft_bits(self) -> None:
-        print("soft bits:", dict(self.tally(soft_bit_run, 4200)), flush=True)
+        print("soft bits:", dict(self.tally(soft_bit_run, 4600)), flush=True)
 
     def cuts(self) -> None:
         for label, span_s in (("before", (10, 60)), ("after", (70, 130))):

@@ -1,6 +1,8 @@
 """The receivers on simulated samples."""
 
+import gc
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -155,6 +157,16 @@ def test_the_last_minute_of_the_input_arrives(receiver):
     assert abs(error_s(last)) < 0.01
     assert last["carrier_hz"] == pytest.approx(0.7, abs=0.2)
     assert last["cn0_db_hz"] == pytest.approx(45, abs=2)
+
+
+def test_a_receiver_gives_its_buffers_back():
+    def shared_mappings():
+        gc.collect()
+        return Path("/proc/self/maps").read_text().count(" rw-s ")
+
+    before = shared_mappings()
+    run_decoder(goertzel.dcf77_receiver_c(RATE, 0), baseband(1))
+    assert shared_mappings() <= before
 
 
 def test_the_trace_shows_the_drop_and_the_code():

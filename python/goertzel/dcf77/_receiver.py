@@ -3,6 +3,7 @@
 import numpy as np
 from gnuradio import gr
 
+from .._hier import pass_out
 from .._native import ema_slicer_fb
 from ..spectrum import MAGNITUDE, bank_cf
 from ..tuning import dcf77_tuner_c, dcf77_tuner_f
@@ -44,7 +45,7 @@ class _Receiver(gr.hier_block2):
         if not pulses:
             self.tuner = (dcf77_tuner_c if iq else dcf77_tuner_f)(samp_rate, carrier_hz, search_hz)
             self._chain.append(self.tuner)
-            self.msg_connect(self.tuner, "status", self, "status")
+            pass_out(self, self.tuner, "status")
             samp_rate = self.tuner.baseband_rate
             if baseband:
                 self.connect(self.tuner, self)
@@ -56,7 +57,7 @@ class _Receiver(gr.hier_block2):
             self._chain += _classic_chain(samp_rate, seconds, trace)
         self.connect(self, *self._chain)
         for port in ("time", "trace"):
-            self.msg_connect(self._chain[-1], port, self, port)
+            pass_out(self, self._chain[-1], port)
 
 
 def _classic_chain(baseband_rate: float, seconds: bool, trace: bool) -> list[gr.basic_block]:

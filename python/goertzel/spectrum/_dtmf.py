@@ -5,6 +5,7 @@ import pmt
 from gnuradio import gr
 from gnuradio.fft import window
 
+from .._hier import pass_out
 from .._messages import publish
 from .._native import bank_fc
 from ._dtmf_judge import DtmfJudge
@@ -54,7 +55,7 @@ class dtmf_decoder(gr.hier_block2):
         self._judge_block = _JudgeBlock(judge)
         self.message_port_register_hier_out(_PORT)
         self.connect(self, self._bank, self._judge_block)
-        self.msg_connect(self._judge_block, _PORT, self, _PORT)
+        pass_out(self, self._judge_block, _PORT)
 
     def set_min_level_db(self, min_level_db: float) -> None:
         self._judge.set_min_level_db(min_level_db)
