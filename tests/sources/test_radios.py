@@ -105,7 +105,9 @@ def test_a_missing_pyrtlsdr_gets_the_cure(tmp_path):
 
 def test_debians_librtlsdr_gets_the_cure(tmp_path):
     system = ctypes.util.find_library("rtlsdr")
-    if not system or hasattr(ctypes.CDLL(system), "rtlsdr_set_dithering"):
+    # In another process, as this one may hold the bundled library under the same name.
+    probe = f"import ctypes; assert not hasattr(ctypes.CDLL({system!r}), 'rtlsdr_set_dithering')"
+    if not system or subprocess.run([sys.executable, "-c", probe]).returncode:
         pytest.skip("the system has no librtlsdr that is too old")
     result = run("dcf77", "rtlsdr", env=environment_without(tmp_path, "pyrtlsdrlib"))
     assert_one_line(result, 3, "too old", "pyrtlsdr[lib]")
