@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from _cold_start import RATE, TOLERANCE_S, Trial
-from gnuradio.goertzel.dcf77._coherent.decoder import HISTORY_S, CoherentDecoder
-from gnuradio.goertzel.dcf77._coherent.soft_bits import BASEBAND
-from gnuradio.goertzel.dcf77._coherent.timekeeper import Timekeeper
-from gnuradio.goertzel.dcf77._seconds.reading import blank_readings
-from gnuradio.goertzel.dcf77._simulator import transmitted_seconds
+from gnuradio.goertzel.receiver._coherent.decoder import HISTORY_S, CoherentDecoder
+from gnuradio.goertzel.receiver._coherent.soft_bits import BASEBAND
+from gnuradio.goertzel.receiver._coherent.timekeeper import Timekeeper
+from gnuradio.goertzel.receiver._seconds.reading import blank_readings
+from gnuradio.goertzel.stations._simulator import transmitted_seconds
 
 
 def noisy_readings(

@@ -163,7 +163,7 @@ def test_the_plot_is_drawn_when_there_is_nothing_to_see(tmp_path, samples, flags
 
 
 def test_the_plots_rows_are_merged_to_bound_its_memory():
-    from gnuradio.goertzel.cli._dcf77_plot import _Rows
+    from gnuradio.goertzel.cli._time.plot import _Rows
 
     rows = _Rows(1)
     for second in range(10000):

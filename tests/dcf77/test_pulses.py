@@ -5,8 +5,8 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 from gnuradio import goertzel
-from gnuradio.goertzel.dcf77._classic import ClassicDecoder
-from gnuradio.goertzel.dcf77._coherent.decoder import CoherentDecoder
+from gnuradio.goertzel.receiver._classic.decoder import ClassicDecoder
+from gnuradio.goertzel.receiver._coherent.decoder import CoherentDecoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.pulses import confirmed, only, pulses, run_decoder, symbols

@@ -9,7 +9,7 @@ import pytest
 from _cold_start import IMPAIRMENTS, RATE, Trial
 from _never_wrong import cut_run
 from gnuradio import goertzel
-from gnuradio.goertzel.dcf77._coherent.decoder import CoherentDecoder
+from gnuradio.goertzel.receiver._coherent.decoder import CoherentDecoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal

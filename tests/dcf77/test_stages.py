@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 from gnuradio.goertzel import Dcf77Simulator
-from gnuradio.goertzel.dcf77._coherent.band import BLOCK, BandFilter
-from gnuradio.goertzel.dcf77._coherent.blanker import Blanker
-from gnuradio.goertzel.dcf77._coherent.carrier import MEAN_LEVEL, CarrierTracker
-from gnuradio.goertzel.dcf77._coherent.code import correlate, fit_code
-from gnuradio.goertzel.dcf77._coherent.soft_bits import PULSES, UNKNOWN, Levels
-from gnuradio.goertzel.dcf77._seconds.reading import blank_readings
-from gnuradio.goertzel.dcf77._seconds.rhythm import find_rhythm
-from gnuradio.goertzel.dcf77._seconds.trace import Trace
+from gnuradio.goertzel.receiver._coherent.code import correlate, fit_code
+from gnuradio.goertzel.receiver._coherent.soft_bits import PULSES, UNKNOWN, Levels
+from gnuradio.goertzel.receiver._front_end.band import BLOCK, BandFilter
+from gnuradio.goertzel.receiver._front_end.blanker import Blanker
+from gnuradio.goertzel.receiver._front_end.carrier import MEAN_LEVEL, CarrierTracker
+from gnuradio.goertzel.receiver._seconds.reading import blank_readings
+from gnuradio.goertzel.receiver._seconds.rhythm import find_rhythm
+from gnuradio.goertzel.receiver._seconds.trace import Trace
 from support.pulses import pulses, symbols
 from support.tuning import noise, tone
 

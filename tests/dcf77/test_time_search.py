@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta, timezone
 import numpy as np
 import pytest
 from _never_wrong import keep_time, noisy_readings, soft_bit_run
-from gnuradio.goertzel.dcf77._events import event_time
+from gnuradio.goertzel.receiver._events import event_time
 from support.pulses import confirmed, only
 
 LEAP_DAY = date(2016, 12, 31)

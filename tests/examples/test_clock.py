@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 from gnuradio import goertzel
-from gnuradio.goertzel.dcf77._classic import ClassicDecoder
-from gnuradio.goertzel.dcf77._coherent.decoder import CoherentDecoder
-from gnuradio.goertzel.dcf77._events import counted_time
 from gnuradio.goertzel.display._clockwork import Clockwork, State
+from gnuradio.goertzel.receiver._classic.decoder import ClassicDecoder
+from gnuradio.goertzel.receiver._coherent.decoder import CoherentDecoder
+from gnuradio.goertzel.receiver._events import counted_time
 
 RATE, STEP_S = 2000, 0.1
 

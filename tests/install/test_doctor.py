@@ -7,8 +7,10 @@ import sys
 
 import pytest
 from gnuradio import goertzel
-from gnuradio.goertzel.cli import _doctor, _doctor_companion, _doctor_usb
-from gnuradio.goertzel.sources import _dongle
+from gnuradio.goertzel.cli import _doctor
+from gnuradio.goertzel.cli._doctor import companion as _doctor_companion
+from gnuradio.goertzel.cli._doctor import usb as _doctor_usb
+from gnuradio.goertzel.sources._radios import dongle as _dongle
 from support.command import run
 from support.install import ROOT
 

@@ -12,7 +12,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from gnuradio import blocks, goertzel, gr
-from gnuradio.goertzel.sources import _block, _drivers
+from gnuradio.goertzel.sources import _block
+from gnuradio.goertzel.sources._radios import drivers as _drivers
 from support.command import events, run
 from support.dongle import START, Dongle, DongleServer, usb_environment
 from support.sound_card import sound_card_environment

@@ -9,7 +9,7 @@ import sigmf
 import soundfile
 from gnuradio import blocks, goertzel, gr
 from gnuradio.goertzel.sources._encodings import RAW_FORMATS
-from gnuradio.goertzel.sources._writer import _Wav
+from gnuradio.goertzel.sources._recorder.writer import _Wav
 from support.command import events, run
 from support.sources import assert_one_line, environment_without, read, seconds_since, start
 

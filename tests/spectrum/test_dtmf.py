@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from gnuradio import blocks, goertzel, gr
 from gnuradio.fft import window
-from gnuradio.goertzel.spectrum._dtmf_judge import DtmfJudge
+from gnuradio.goertzel.spectrum._dtmf.judge import DtmfJudge
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import resample_poly

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 import soundfile
-from gnuradio.goertzel.cli._spectrum_files import LevelRange, Spectrogram
+from gnuradio.goertzel.cli._spectrum.files import LevelRange, Spectrogram
 from matplotlib.image import imread
 from support.command import COMMAND, run
 from support.spectrum import tone

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import NoReturn
 
 import click
@@ -12,7 +13,11 @@ import click
 from .. import __version__
 from .._errors import DeviceError
 
-_SUBCOMMANDS = ["dcf77", "spectrum", "simulate", "design", "doctor"]
+_SUBCOMMANDS = [
+    name
+    for name in ("time", "dcf77", "spectrum", "dtmf", "simulate", "design", "doctor")
+    if find_spec(f"._{name}", __name__)
+]
 
 
 class _Subcommands(click.Group):
@@ -76,7 +81,7 @@ def main() -> NoReturn:
     log.addHandler(_Warnings())
     log.setLevel(logging.INFO)
     status = _exit_status()
-    if getattr(sys.modules.get(f"{__name__}._run"), "stuck", None):
+    if getattr(sys.modules.get(f"{__name__}._shared.run"), "stuck", None):
         sys.stdout.flush()
         os._exit(status)
     sys.exit(status)

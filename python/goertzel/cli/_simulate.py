@@ -9,12 +9,12 @@ import click
 from gnuradio import gr
 
 from .. import sources
-from ..sources._names import hints_from_name
+from ..sources._files.names import hints_from_name
 from ..sources._simulated import SimulatedSource
-from ._input import Input
-from ._options import HERTZ
-from ._run import run
-from ._signal_options import DEFAULT_DURATION_S, DEFAULT_RATE, Signal, signal_options
+from ._shared.input import Input
+from ._shared.options import HERTZ
+from ._shared.run import run
+from ._shared.signal_options import DEFAULT_DURATION_S, DEFAULT_RATE, Signal, signal_options
 
 _PEAK = 0.9  # of full scale, for the carrier and the noise's peaks together
 _NOISE_PEAK_SIGMAS = 4.5

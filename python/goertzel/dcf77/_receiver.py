@@ -5,9 +5,9 @@ from gnuradio import gr
 
 from .._hier import pass_out
 from .._native import ema_slicer_fb
+from ..receiver._decoder_blocks import ClassicLevelsBlock, CoherentBlock, dcf77_decoder_b
 from ..spectrum import MAGNITUDE, bank_cf
 from ..tuning import dcf77_tuner_c, dcf77_tuner_f
-from ._decoder_blocks import ClassicLevelsBlock, CoherentBlock, dcf77_decoder_b
 
 RECEIVERS = ("coherent", "classic")
 # The paper's 10 ms between magnitudes. Behind a tuner, the bin can be three times as narrow.

@@ -8,8 +8,8 @@ from enum import Enum
 
 from .._checks import require_finite
 from .._messages import Event
-from ..dcf77 import _timecode as code
-from ..dcf77._events import event_time
+from ..receiver._events import event_time
+from ..stations import _timecode as code
 from ._frame_view import FrameView, MinuteBits
 
 _LEAST_LAG_S = 1.1  # from a second's start to its event

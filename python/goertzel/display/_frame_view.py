@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from ..dcf77 import _timecode as code
+from ..stations import _timecode as code
 
 NO_BIT, NOT_HEARD = "-", " "
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")

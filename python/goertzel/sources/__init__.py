@@ -1,11 +1,11 @@
 """Where samples come from and go to: recordings, radios and sound cards."""
 
 from .._errors import DeviceError
-from ._drivers import soapy_source, sound_card_source
-from ._recording import recording_source
-from ._rtl_tcp import rtl_tcp_source
-from ._rtlsdr import rtlsdr_source
-from ._sink import recording_sink
+from ._files.recording import recording_source
+from ._radios.drivers import soapy_source, sound_card_source
+from ._radios.rtl_tcp import rtl_tcp_source
+from ._radios.rtlsdr import rtlsdr_source
+from ._recorder.sink import recording_sink
 
 __all__ = [
     "DeviceError",

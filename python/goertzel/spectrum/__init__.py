@@ -17,17 +17,17 @@ from .._native import (
     sliding_dft_fc,
 )
 from ._analyze import analyze
-from ._c_header import c_header
-from ._dtmf import dtmf_decoder
-from ._fixed_point import best_predecimator, fixed_point_bins, fixed_point_model
-from ._paper import (
+from ._design.c_header import c_header
+from ._design.fixed_point import best_predecimator, fixed_point_bins, fixed_point_model
+from ._design.paper import (
     coefficients,
     operation_counts,
     reference_power,
     tuning_error,
     tuning_error_bound,
 )
-from ._sampling import alias, bandpass_rates, predecimated_tone
+from ._design.sampling import alias, bandpass_rates, predecimated_tone
+from ._dtmf import dtmf_decoder
 from ._scales import (
     Scale,
     base2_scale,

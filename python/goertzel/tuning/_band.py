@@ -3,7 +3,7 @@
 import math
 
 from .._checks import require_finite, require_positive, require_within
-from ..dcf77._signal import CARRIER_HZ
+from ..stations._signal import CARRIER_HZ
 from ._converter import Stages, decimation_to, divisors, low_pass_stages
 
 LOWEST_RATE = 200.0

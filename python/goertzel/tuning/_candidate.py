@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..dcf77._signal import CHIP_S, CHIPS, CODE_S, CODE_START_S
+from ..stations._signal import CHIP_S, CHIPS, CODE_S, CODE_START_S
 from ._converter import Converter, envelope_stages
 from ._keying import Keying, blank, measure_keying, without_neighbours
 

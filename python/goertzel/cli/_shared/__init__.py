@@ -1,0 +1,1 @@
+"""What the subcommands share: INPUT, flags, output files and running a flowgraph."""

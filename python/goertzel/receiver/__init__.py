@@ -1,0 +1,1 @@
+"""The receivers, for any station that they are given."""

@@ -1,0 +1,1 @@
+"""The classic receiver: hard bits, one frame at a time."""

@@ -1,0 +1,1 @@
+"""From baseband to a clean carrier at phase 0."""

@@ -1,0 +1,1 @@
+"""Readers of files and pipes, one module a format."""

@@ -1,0 +1,1 @@
+"""Radios and sound cards, one module a driver."""

@@ -1,0 +1,101 @@
+"""What the radios share: their settings, and keeping their drivers quiet."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ..._checks import require_finite, require_within
+from .._tuning import DCF77_HZ, upconverter_offset_hz
+
+DEFAULT_RATE = 240000.0
+# Above the carrier: clear of the spike at 0 Hz whatever the crystals' errors, and with the
+# upconverter's own oscillator pushed to the band's edge.
+_OFF_CARRIER_HZ = 40000.0
+_LOWEST_TUNER_HZ = 22e6
+_CRYSTAL_HZ = 28_800_000
+TOO_LOW = (
+    "only an RTL-SDR Blog V4 tunes this low by itself: give --upconverter ham-it-up,"
+    " spyverter or HZ, or --direct-sampling for a V3"
+)
+
+
+@dataclass
+class RadioSettings:
+    samp_rate: float
+    center_hz: float  # at the antenna
+    upconverter_hz: float
+    gain_db: float | None
+    ppm: float
+    bias_tee: bool = False
+    direct_sampling: bool = False
+
+    @property
+    def tuned_hz(self) -> int:
+        return round(self.center_hz + self.upconverter_hz)
+
+    @property
+    def below_tuner(self) -> bool:
+        return self.tuned_hz < _LOWEST_TUNER_HZ and not self.direct_sampling
+
+
+def checked_gain(gain_db: float | None) -> float | None:
+    return None if gain_db is None else require_within("gain_db", gain_db, -50, 150)
+
+
+def radio_settings(
+    samp_rate: float,
+    center_hz: float | None,
+    upconverter: str | float | None,
+    gain_db: float | None,
+    ppm: float,
+) -> RadioSettings:
+    require_within("samp_rate", samp_rate, 1000, 1e9)
+    if center_hz is None:
+        center_hz = DCF77_HZ + min(_OFF_CARRIER_HZ, round(samp_rate / 4))
+    return RadioSettings(
+        samp_rate,
+        require_within("center_hz", center_hz, 0, 1e11),
+        upconverter_offset_hz(upconverter),
+        checked_gain(gain_db),
+        require_within("ppm", ppm, -488, 488),  # the range of the RTL2832U's register
+    )
+
+
+def dongle_settings(radio: RadioSettings, bias_tee: bool, direct_sampling: bool) -> RadioSettings:
+    rate = round(require_finite("samp_rate", radio.samp_rate))
+    if not (225000 < rate <= 300000 or 900000 < rate <= 3200000):
+        raise ValueError(
+            "samp_rate of an RTL-SDR must be from 225001 to 300000 or from 900001 to 3200000,"
+            f" not {rate}: try 240000"
+        )
+    if direct_sampling and radio.upconverter_hz:
+        raise ValueError("direct_sampling bypasses the tuner, so it does not go with upconverter")
+    highest_hz = _CRYSTAL_HZ if direct_sampling else 2.2e9
+    require_within("center_hz, with the upconverter,", radio.tuned_hz, 0, highest_hz)
+    radio.samp_rate, radio.bias_tee, radio.direct_sampling = rate, bias_tee, direct_sampling
+    return radio
+
+
+def exact_dongle_rate(samp_rate: float) -> float:
+    """The RTL2832U divides its crystal by a number with 20 bits of fraction."""
+    return _CRYSTAL_HZ * 2**20 / (_CRYSTAL_HZ * 2**20 // round(samp_rate))
+
+
+@contextmanager
+def driver_output() -> Iterator[Callable[[], str]]:
+    """Keeps what C libraries print off the terminal, and yields a function that returns it."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    with tempfile.TemporaryFile() as file:
+        saved = {fd: os.dup(fd) for fd in (1, 2)}
+        try:
+            for fd in saved:
+                os.dup2(file.fileno(), fd)
+            yield lambda: os.pread(file.fileno(), 1 << 16, 0).decode(errors="replace")
+        finally:
+            for fd, copy in saved.items():
+                os.dup2(copy, fd)
+                os.close(copy)

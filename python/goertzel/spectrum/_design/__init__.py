@@ -1,0 +1,1 @@
+"""Design aids for microcontrollers."""

@@ -1,0 +1,1 @@
+"""The transmitters, and their simulator."""
