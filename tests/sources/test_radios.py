@@ -164,7 +164,7 @@ class Sleeper(gr.sync_block):
         return 0
 
     def report(self, inputs, _):
-        for tag in self.get_tags_in_window(0, 0, len(inputs[0])):
+        for tag in self.get_tags_in_window(0, 0, len(inputs[0]), pmt.intern("overrun")):
             first = inputs[0][tag.offset - self.nitems_read(0)]
             print(tag.key, tag.offset, pmt.to_long(tag.value), abs(first), source.overruns)
             source.finish()
@@ -213,7 +213,7 @@ def test_rtl_tcp_connects_again_and_tags_the_gap():
         source.set_gain_db(20)
         samples, tags = play(source)
     assert server.connections[0] == server.connections[1]
-    assert [(str(tag.key), tag.offset) for tag in tags] == [("overrun", 15 * 2**15 - 2**18)]
+    assert [(str(tag.key), tag.offset) for tag in tags[2:]] == [("overrun", 15 * 2**15 - 2**18)]
     assert (len(samples), source.overruns) == (480000, 1)
 
 

@@ -8,11 +8,11 @@ import pmt
 from gnuradio import gr
 
 from .._checks import require_within
+from .._gaps import HOST_TIME_TAG, OVERRUN_TAG, RX_TIME_TAG
 from ._encodings import Encoding
-from ._stream import NOTHING_YET, Gap, log, report_failure
+from ._stream import NOTHING_YET, Chunk, Gap, Stamp, log, report_failure
 from ._tuning import expected_carrier_hz
 
-OVERRUN_TAG = "overrun"
 WORK_DONE = -1  # the gateway cannot compare gr.WORK_DONE with a number
 # A long buffer spreads the cost of a call into Python over many samples.
 _BUFFER_S = 0.25
@@ -73,6 +73,11 @@ class SourceStatus:
         """How many of the `wanted` samples come before the end."""
         return 0 if self._finished else int(min(wanted, self._limit - self.samples_read))
 
+    def _first_tags(self) -> dict[str, Any]:
+        """As UHD's, but that `rx_freq` is the centre at the antenna."""
+        known = {"rx_rate": self.samp_rate, "rx_freq": self.center_hz}
+        return {key: pmt.from_double(value) for key, value in known.items() if value is not None}
+
     def _warn_of_overrun(self, lost_s: float) -> None:
         if self.overruns.bit_count() == 1:  # ever more rarely
             log.warning(
@@ -92,7 +97,7 @@ class ChunkSource(SourceStatus, gr.sync_block):
     def __init__(
         self,
         name: str,
-        chunks: Iterator[np.ndarray | Gap],
+        chunks: Iterator[Chunk],
         encoding: Encoding,
         channel: int | None,
         progress: Callable[[], float | None] = lambda: None,
@@ -128,16 +133,22 @@ class ChunkSource(SourceStatus, gr.sync_block):
         except Exception as error:  # one that left work() would hang the flowgraph
             self._fail(error)
             return WORK_DONE
+        if count and not self.samples_read:
+            for key, value in self._first_tags().items():
+                self._tag(key, value)
         self.samples_read += count
         return count
 
     def _fill(self, out: np.ndarray) -> int:
-        if not self._zeros_owed and not len(self._pending):
+        while not self._zeros_owed and not len(self._pending):
             chunk = next(self._chunks)
             if isinstance(chunk, Gap):
                 self._note_gap(chunk)
+            elif isinstance(chunk, Stamp):
+                self._note_stamp(chunk)
             else:
                 self._pending = chunk
+                break
         if self._zeros_owed:
             count = min(len(out), self._zeros_owed)
             out[:count] = 0
@@ -154,7 +165,20 @@ class ChunkSource(SourceStatus, gr.sync_block):
         """Zeros stand in for a known loss, so that later samples keep their place in time."""
         self.overruns += 1
         self._zeros_owed = gap.samples
-        tag = pmt.intern(OVERRUN_TAG)
-        self.add_item_tag(0, self.samples_read, tag, pmt.from_long(gap.samples))
+        self._tag(OVERRUN_TAG, pmt.from_long(gap.samples))
         if gap.samples:
             self._warn_of_overrun(gap.samples / self.samp_rate)
+
+    def _note_stamp(self, stamp: Stamp) -> None:
+        if stamp.time_ns < 0:  # the tags' seconds have no sign
+            return
+        seconds, nanoseconds = divmod(int(stamp.time_ns), 10**9)
+        time = pmt.from_uint64(seconds), pmt.from_double(nanoseconds / 1e9)
+        if stamp.kernel_clock is None:
+            self._tag(RX_TIME_TAG, pmt.make_tuple(*time))
+        else:
+            self._tag(HOST_TIME_TAG, pmt.make_tuple(*time, pmt.from_long(stamp.kernel_clock)))
+
+    def _tag(self, key: str, value: Any) -> None:
+        """On the next sample."""
+        self.add_item_tag(0, self.samples_read, pmt.intern(key), value)

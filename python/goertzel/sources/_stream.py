@@ -1,13 +1,9 @@
 """What every reader hands to the source block."""
 
 import logging
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
-
-from ._encodings import Encoding
 
 MAX_SAMP_RATE = 1e10
 MAX_CHANNELS = 256
@@ -29,31 +25,24 @@ class Gap:
     samples: int = 0
 
 
-@dataclass
-class Stream:
-    """Chunks are stored values as [frames, channels]. An empty one means "nothing yet"."""
+@dataclass(frozen=True)
+class Stamp:
+    """When the next sample was taken. After a loss, it follows the Gap.
 
-    chunks: Iterator[np.ndarray]
-    encoding: Encoding
-    channels: int
-    samp_rate: float | None = None
-    iq: bool | None = None  # None if the file does not say
-    center_hz: float | None = None
-    total_frames: int | None = None
-    live: bool = False
-    unsigned_adc: bool = False  # mid-scale is wherever the ADC's bias puts it
-    progress: Callable[[], float | None] = lambda: None
+    Without `kernel_clock`, `time_ns` is by the recording's or the radio's own clock, since 1970
+    if that knows the date. It becomes an `rx_time` tag. One that does not fit the count of samples
+    since the last declares a gap, so give none that is rougher than a millisecond.
 
-    def peek(self, frames: int) -> np.ndarray:
-        """Up to so many of the first frames, which stay in the stream."""
-        held = [np.empty((0, self.channels), self.encoding.dtype)]
-        count = 0
-        while count < frames and (chunk := next(self.chunks, None)) is not None:
-            if len(chunk):
-                held.append(chunk)
-                count += len(chunk)
-        self.chunks = chain(held[1:], self.chunks)
-        return np.concatenate(held)[:frames]
+    With `kernel_clock`, which is time.CLOCK_REALTIME or time.CLOCK_MONOTONIC, this computer took
+    the time on that clock. It becomes a `host_time` tag, which never declares a gap, and which
+    `refclock_sink` uses in place of the samples' arrival, so that a pipe's delay does not count.
+    Give one about every second, and date the sample itself, not an edge that falls near it.
+    """
 
+    time_ns: int
+    kernel_clock: int | None = None  # CLOCK_REALTIME is 0, so compare with None
+
+
+Chunk = np.ndarray | Gap | Stamp
 
 NOTHING_YET = np.empty((0, 1))

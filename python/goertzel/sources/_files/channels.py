@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._stream import Stream
+from .stream import Stream
 
 _PROBE_S = 4
 _MAX_PROBE_VALUES = 1 << 19

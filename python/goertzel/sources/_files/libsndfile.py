@@ -7,7 +7,8 @@ import numpy as np
 
 from .._bytes import ByteReader
 from .._encodings import AUDIO, FLOAT
-from .._stream import MAX_CHANNELS, Stream, log
+from .._stream import MAX_CHANNELS, log
+from .stream import Stream
 
 _MAGICS = (b"fLaC", b"OggS", b"ID3\2", b"ID3\3", b"ID3\4", b"caff", b".snd", b"riff.\x91")
 _CHUNK_FRAMES = 4096  # the most that is lost before a cut

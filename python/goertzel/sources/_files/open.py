@@ -4,10 +4,10 @@ import numpy as np
 
 from .._bytes import ByteReader
 from .._encodings import RAW_FORMATS
-from .._stream import Stream
 from .libsndfile import is_audio_container, open_with_libsndfile
 from .names import NameHints
 from .sigmf import is_sigmf, open_sigmf
+from .stream import Stream
 from .text import looks_like_text, open_text
 from .text_layout import TEXT_FORMATS
 from .wav import CompressedWav, is_wav, open_wav

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..._checks import require_finite, require_positive, require_within
 from .._block import ChunkSource
-from .._stream import MAX_SAMP_RATE, NOTHING_YET, Stream
+from .._stream import MAX_SAMP_RATE, NOTHING_YET
 from .._tuning import antenna_center_hz
 from . import channels as _channels
 from .names import NameHints, hints_from_name
 from .open import open_stream
+from .stream import Stream
 
 _BIAS_PROBE_S = 0.25
 

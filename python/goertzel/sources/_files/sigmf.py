@@ -19,7 +19,8 @@ import numpy as np
 from ..._errors import pip_cure
 from .._bytes import CHUNK_BYTES, read_frames
 from .._encodings import RAW_FORMATS, Encoding
-from .._stream import MAX_CHANNELS, Stream, log
+from .._stream import MAX_CHANNELS, log
+from .stream import Stream
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 _ARCHIVES = (ARCHIVE, ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")

@@ -11,7 +11,8 @@ import numpy as np
 
 from .._bytes import ByteReader
 from .._encodings import encoding
-from .._stream import NOTHING_YET, Stream, log
+from .._stream import NOTHING_YET, log
+from .stream import Stream
 from .text_layout import Layout, find_layout
 
 _PROBE_LINES = 4000

@@ -8,7 +8,8 @@ import numpy as np
 
 from .._bytes import ByteReader
 from .._encodings import Encoding, encoding
-from .._stream import MAX_CHANNELS, NOTHING_YET, Stream, log
+from .._stream import MAX_CHANNELS, NOTHING_YET, log
+from .stream import Stream
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _LENGTH_IN_DS64 = 0xFFFFFFFF

@@ -11,7 +11,8 @@ from gnuradio import gr
 
 from ..._checks import require_finite, require_within
 from ..._errors import DeviceError
-from .._block import OVERRUN_TAG, WORK_DONE, SourceStatus
+from ..._gaps import OVERRUN_TAG
+from .._block import WORK_DONE, SourceStatus
 from .._encodings import AUDIO
 from .._stream import STALL_S
 from .settings import DEFAULT_RATE, checked_gain, driver_output, radio_settings
