@@ -6,20 +6,16 @@ when GNU Radio does not import.
 
 import io
 import os
-import shlex
-import shutil
 import signal
-import subprocess
 import sys
-import traceback
 from collections.abc import Callable
 from contextlib import redirect_stderr
 from importlib import import_module
-from importlib.util import find_spec
+from importlib.util import module_from_spec, spec_from_file_location
+from types import ModuleType
 from typing import NoReturn
 
-_IN_VENV = sys.prefix != sys.base_prefix
-_PYTHON = shlex.quote(sys.executable)
+_OWN_GNURADIO = os.path.join(os.path.dirname(__file__), "gnuradio")
 
 
 def main() -> NoReturn:
@@ -34,7 +30,7 @@ def main() -> NoReturn:
             print(f"gr-goertzel: {_diagnosis(error)}", file=sys.stderr)
             sys.exit(2)
         print(f"FAIL  {'Python':<12}{_diagnosis(error)}")
-        print(f"note  {'Cause':<12}{_one_line(error)}")
+        print(f"note  {'Cause':<12}{type(error).__name__}:", *str(error).split())
         print(f"note  {'The rest':<12}cannot be checked until this is mended")
         sys.exit(1)
     if printed.getvalue():
@@ -46,86 +42,24 @@ def _import_command() -> Callable[[], NoReturn]:
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     # Run the copy that came with this file, even if another lies in GNU Radio's own folder.
     gnuradio = import_module("gnuradio")
-    gnuradio.__path__ = [os.path.join(os.path.dirname(__file__), "gnuradio"), *gnuradio.__path__]
+    gnuradio.__path__ = [_OWN_GNURADIO, *gnuradio.__path__]
     import_module("gnuradio.gr")
     return import_module("gnuradio.goertzel.cli").main
 
 
+def _load_installation() -> ModuleType:
+    """By its path, as the package around it does not import."""
+    path = os.path.join(_OWN_GNURADIO, "goertzel", "_installation.py")
+    spec = spec_from_file_location("_installation", path)
+    assert spec and spec.loader
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
 def _diagnosis(error: Exception) -> str:
-    missing = error.name if isinstance(error, ModuleNotFoundError) else None
-    if missing in ("gnuradio", "gnuradio.gr"):
-        return _no_gnuradio()
-    numpy = sys.modules.get("numpy")
-    if numpy and not numpy.__version__.startswith("1.") and _blames_numpy(error):
-        return (
-            f"GNU Radio was built for NumPy 1, but NumPy {numpy.__version__} in"
-            f" {os.path.dirname(numpy.__path__[0])} hides that: run {pip('uninstall')} numpy"
-        )
-    if missing and not missing.startswith("gnuradio"):
-        return f"the Python package {missing} is missing: {install_cure(missing)}"
-    if missing == "gnuradio.goertzel._native" or "unknown base type" in str(error):
-        return (
-            f"it was built for another Python or pybind11 than GNU Radio's in {_PYTHON}:"
-            " build and install it again, with the system's"
-        )
-    if isinstance(error, ImportError) and error.path:  # the loader refused a binary
-        return f"{error}: if GNU Radio was upgraded, build and install gr-goertzel again"
-    return f"it does not start under {_PYTHON} ({_one_line(error)}): install it again"
-
-
-def _blames_numpy(error: BaseException) -> bool:
-    text = "".join(traceback.format_exception(error)).lower()
-    return "numpy" in text or "_array_api" in text
-
-
-def _no_gnuradio() -> str:
-    owner = gnuradio_python()
-    if not owner or not can_import(owner, "gnuradio.gr"):
-        return f"{_PYTHON} has no GNU Radio: install version 3.10 (apt install gnuradio)"
-    return (
-        f"{_PYTHON} is the wrong Python, as GNU Radio belongs to {owner}: use that one, or"
-        f" install into a venv made with '{owner} -m venv --system-site-packages'"
-    )
-
-
-def _one_line(error: Exception) -> str:
-    return " ".join(f"{type(error).__name__}: {error}".split())
-
-
-def gnuradio_python() -> str | None:
-    """The interpreter that runs Companion and grcc."""
-    program = shutil.which("gnuradio-companion") or shutil.which("grcc")
-    if not program:
-        return None
-    with open(program, errors="replace") as script:
-        words = script.readline().removeprefix("#!").split()
-    return next((shutil.which(word) for word in words if "python" in word), None)
-
-
-def can_import(python: str, module: str, first: str = "") -> bool:
-    """Whether another interpreter imports `module` in this environment, after running `first`."""
     try:
-        command = [python, "-c", f"{first}\nimport {module}"]
-        return subprocess.run(command, capture_output=True, cwd="/", timeout=60).returncode == 0
-    except (OSError, subprocess.TimeoutExpired):
-        return False
-
-
-def pip(action: str) -> str:
-    """The pip command that changes what this Python sees."""
-    guarded = os.path.exists(os.path.join(os.path.dirname(os.__file__), "EXTERNALLY-MANAGED"))
-    flag = " --break-system-packages" if guarded and not _IN_VENV else ""
-    first = "" if find_spec("pip") else "apt install python3-pip; "
-    return f"{first}{_PYTHON} -m pip {action}{flag}"
-
-
-def install_cure(package: str) -> str:
-    """For the packages that Debian has too."""
-    if _IN_VENV and find_spec("pip"):
-        return f"{pip('install')} {package}{_keep_numpy()}"
-    return f"apt install python3-{package}"
-
-
-def _keep_numpy() -> str:
-    numpy = sys.modules.get("numpy")
-    return f" numpy=={numpy.__version__}" if numpy else ""
+        installation = _load_installation()
+    except OSError:
+        return f"its files in {_OWN_GNURADIO} are missing: install it again"
+    return installation.diagnosis(error)

@@ -14,10 +14,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import click
 import numpy as np
-from _gr_goertzel import can_import, install_cure
 from gnuradio import gr
 
 from ... import __version__, simd_target
+from ..._installation import can_import, install_cure
 from ...sources._files.sigmf import import_sigmf
 from . import companion as _doctor_companion
 from . import usb as _doctor_usb

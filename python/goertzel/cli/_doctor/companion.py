@@ -4,9 +4,9 @@ import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
-from _gr_goertzel import can_import, gnuradio_python
 from gnuradio import gr
 
+from ..._installation import can_import, gnuradio_python
 from .finding import Finding
 
 MODULES = Path(__file__).parents[4]  # the folder that Python must search
