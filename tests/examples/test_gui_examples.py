@@ -71,12 +71,12 @@ def test_sound_card(compiled, home, tmp_path):
 
 def check_audio_spectrum(window):
     top = window.flowgraph
-    outline = window.tap(top.to_vector)
+    top.display.set_peak_hold_s(np.inf)
+    vectors = window.tap(top.bank)
     window.start()
-    window.wait_until(lambda: outline().size > 5 * 640)
-    bars = outline()[3].reshape(16, -1).max(axis=1)
-    assert (bars[2], bars[8], bars[14]) == (13, 11, 8)  # 16, less one for each 4 dB
-    assert bars[[0, 5, 11]].max() < 5
+    window.wait_until(lambda: vectors().size > 5 * 16 and top.display.levels().peaks_db[8] > -99)
+    assert top.display.levels().peaks_db[[2, 8, 14]] == pytest.approx([-12, -20, -32], abs=0.5)
+    assert vectors()[3, [0, 5, 11]].max() < -46
 
 
 def test_audio_spectrum(compiled, home, tmp_path):
