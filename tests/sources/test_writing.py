@@ -1,6 +1,7 @@
 """recording_sink and the simulate command, against libsndfile and the sigmf library."""
 
 import os
+import subprocess
 import time
 
 import numpy as np
@@ -9,7 +10,7 @@ import sigmf
 import soundfile
 from gnuradio import blocks, goertzel, gr
 from gnuradio.goertzel.sources._encodings import RAW_FORMATS
-from gnuradio.goertzel.sources._recorder.writer import _Wav
+from gnuradio.goertzel.sources._recorder.writer import _SigmfArchive, _Wav
 from support.command import events, run
 from support.sources import assert_one_line, environment_without, read, seconds_since, start
 
@@ -59,6 +60,28 @@ def test_a_wav_past_4_gib_becomes_rf64(tmp_path):
     (tmp_path / "a.wav").unlink()
 
 
+@pytest.mark.parametrize("name", ["a", "für " + "long" * 53])
+@pytest.mark.parametrize("size", [1000, 9 << 30])
+def test_the_archive_is_posix_tar_at_any_size(tmp_path, name, size):
+    archive = _SigmfArchive(name, b"{}")
+    header, path = archive.header(size), tmp_path / "a.sigmf"
+    assert len(header) == len(archive.header(0))
+    assert header[257:265] == b"ustar\x0000"
+    path.write_bytes(header)
+    os.truncate(path, len(header) + size + len(archive.trailer(size)))  # sparse
+    listing = subprocess.run(["tar", "tvf", path], capture_output=True, text=True)
+    path.unlink()
+    assert (listing.returncode, listing.stderr) == (0, "")
+    assert [int(line.split()[2]) for line in listing.stdout.splitlines()] == [2, size]
+
+
+def test_an_archive_in_gnu_tar_still_opens(tmp_path):
+    record(tmp_path / "a")
+    members = ["a.sigmf-meta", "a.sigmf-data"]
+    subprocess.run(["tar", "--format=gnu", "-cf", "b.sigmf", *members], cwd=tmp_path, check=True)
+    assert np.allclose(read(tmp_path / "b.sigmf")[0], SAMPLES)
+
+
 @pytest.mark.parametrize("existing", ["a.sigmf-meta", "a.sigmf-data"])
 def test_nothing_is_overwritten_unasked(tmp_path, existing):
     (tmp_path / existing).write_text("precious")
@@ -101,7 +124,9 @@ def test_what_simulate_writes_decodes_without_flags(tmp_path, name, flags):
         (["a.flac"], "WAV, SigMF or raw"),
         (["a.wav", "--rate", 8000.5], "use SigMF"),
         (["a.cu8", "--format", "s16"], "contradicts"),
-        (["a.wav", "--rate", 0], "samp_rate"),
+        (["a.wav", "--rate", 0], ": --rate must be"),
+        (["a.wav", "--duration", "nan"], "'--duration': 'nan' is not a number of seconds"),
+        (["a.cf32", "--rate", "1G", "--duration", 1e7], "80,000,000.00 GB, and the disk has"),
         (["absent/a.wav"], "absent/a.wav: No such"),
         (["/dev/full"], "No space left"),
     ],

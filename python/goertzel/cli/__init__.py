@@ -6,12 +6,13 @@ import signal
 import sys
 from importlib import import_module
 from importlib.util import find_spec
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
 from .. import __version__
 from .._errors import DeviceError
+from ._shared.flag_names import with_flag_names
 
 _SUBCOMMANDS = [
     name
@@ -30,6 +31,15 @@ class _Subcommands(click.Group):
         if cmd_name not in _SUBCOMMANDS:
             return None
         return import_module(f"._{cmd_name}", __name__).command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ValueError as error:
+            command = self.get_command(ctx, ctx.invoked_subcommand or "")
+            if command is None:
+                raise
+            raise ValueError(with_flag_names(str(error), command, sys.argv)) from error
 
 
 @click.group(cls=_Subcommands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -10,9 +10,11 @@ from gnuradio import gr
 
 from .. import sources
 from ..sources._files.names import hints_from_name
+from ..sources._recorder.writer import frame_bytes, is_stream
 from ..sources._simulated import SimulatedSource
 from ._shared.input import Input
-from ._shared.options import HERTZ
+from ._shared.options import HERTZ, Duration
+from ._shared.output_file import check_room
 from ._shared.run import run
 from ._shared.signal_options import DEFAULT_DURATION_S, DEFAULT_RATE, Signal, signal_options
 
@@ -28,7 +30,7 @@ _NOISE_PEAK_SIGMAS = 4.5
 @click.option("--carrier", type=HERTZ, help="Where it lies.  [default: 77500, or 0 for IQ]")
 @click.option(
     "--duration",
-    type=click.FloatRange(0),
+    type=Duration(may_be_zero=True),
     default=DEFAULT_DURATION_S,
     show_default=True,
     metavar="S",
@@ -60,6 +62,8 @@ def command(
     if signal.amplitude is None:
         signal = replace(signal, amplitude=_unclipped_amplitude(rate, iq, signal.cn0_db_hz))
     block = SimulatedSource(rate, iq, real_time, duration, carrier_hz=carrier, **asdict(signal))
+    if not is_stream(output):
+        check_room(output, duration * rate * frame_bytes(output, format, iq), overwrite)
     sink = sources.recording_sink(
         output, rate, block.center_hz, iq, format, overwrite, description="Simulated DCF77"
     )

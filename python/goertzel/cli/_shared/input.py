@@ -17,7 +17,7 @@ from ... import sources
 from ...sources._simulated import SimulatedSource
 from .devices import DEVICES, open_device
 from .input_spec import InputSpec, refuse_flags_except
-from .options import HERTZ, bundle
+from .options import HERTZ, Duration, bundle
 from .signal_options import DEFAULT_DURATION_S, DEFAULT_RATE, signal_options
 
 INPUT_HELP = """INPUT is a file, - for standard input, sim, rtlsdr[:INDEX|SERIAL],
@@ -63,7 +63,6 @@ def _upconverter(context: click.Context, option: click.Parameter, text: str | No
     return str(HERTZ.convert(text, option, context)) if text and text[0].isdigit() else text
 
 
-_POSITIVE = click.FloatRange(0, min_open=True)
 _OPTIONS = [
     click.argument("input"),
     click.option("--rate", type=HERTZ, help="Sample rate, of a radio or a file that lacks it."),
@@ -73,7 +72,7 @@ _OPTIONS = [
     click.option("--center", type=HERTZ, help="What a file was, or a radio is to be, tuned to."),
     click.option("--iq/--stereo", default=None, help="Whether two channels are I and Q."),
     click.option("--channel", type=int, metavar="N", help="Read this channel or column, from 1."),
-    click.option("--duration", type=_POSITIVE, metavar="S", help="Stop after so many seconds."),
+    click.option("--duration", type=Duration(), metavar="S", help="Stop after so many seconds."),
     click.option(
         "--upconverter",
         metavar="NAME|HZ",

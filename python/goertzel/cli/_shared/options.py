@@ -11,6 +11,8 @@ import click
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
+_LONGEST_S = 1e9
+
 
 class _Hertz(click.ParamType):
     """A frequency or rate: 77500, 77.5k, 2.4e6, 125MHz."""
@@ -31,6 +33,22 @@ class _Hertz(click.ParamType):
 
 
 HERTZ = _Hertz()
+
+
+class Duration(click.ParamType):
+    """Seconds. click's own ranges let NaN through."""
+
+    name = "seconds"
+
+    def __init__(self, may_be_zero: bool = False) -> None:
+        self._may_be_zero = may_be_zero
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: Any) -> float:
+        seconds = click.FLOAT.convert(value, param, ctx)
+        if not (0 < seconds <= _LONGEST_S or (seconds == 0 and self._may_be_zero)):
+            least = "from 0" if self._may_be_zero else "above 0 and up"
+            self.fail(f"{value!r} is not a number of seconds {least} to {_LONGEST_S:g}", param, ctx)
+        return seconds
 
 
 def bundle(name: str, record: type, options: Sequence[Decorator]) -> Decorator:

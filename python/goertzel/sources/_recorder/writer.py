@@ -18,8 +18,12 @@ from .._stream import MAX_SAMP_RATE
 
 _WAV_FORMATS = ("u8", "s16", "s32", "f32", "f64")
 _RAW_EXTENSIONS = (".raw", ".bin", ".iq", ".dat")
-_UNWRITABLE_EXTENSIONS = (".flac", ".ogg", ".mp3", ".csv", ".txt", ".tsv", ".gz", ".xz", ".zip")
+_UNWRITABLE_EXTENSIONS = (
+    *(".flac", ".ogg", ".mp3", ".m4a", ".mp4", ".webm", ".csv", ".txt", ".tsv"),
+    *(".gz", ".xz", ".bz2", ".zip", ".npy", ".sdriq", ".sr", ".vcd"),
+)
 _UNKNOWN = 0xFFFFFFFF
+_USTAR_SIZES = 8**11
 
 
 class _Raw:
@@ -38,7 +42,7 @@ class _Wav(_Raw):
     ) -> None:
         self._frame_bytes = stored.width * (1 + iq)
         if samp_rate != int(samp_rate) or samp_rate * self._frame_bytes > _UNKNOWN:
-            raise ValueError(f"WAV cannot hold a samp_rate of {samp_rate:.12g}: use SigMF")
+            raise ValueError(f"WAV cannot hold a sample rate of {samp_rate:.12g}: use SigMF")
         rate, tag = int(samp_rate), 3 if stored.dtype.kind == "f" else 1
         self._chunks = struct.pack(
             "<4sIHHIIHHH",
@@ -77,7 +81,11 @@ class _SigmfArchive(_Raw):
     def _member(self, extension: str, size: int) -> bytes:
         member = tarfile.TarInfo(self._name + extension)
         member.size, member.mtime = size, self._time
-        return member.tobuf(tarfile.GNU_FORMAT)  # as long for any size, unlike the other formats
+        # From 8 GiB the size needs a pax record. Until then a comment as long keeps its room.
+        digits = f"{size:020}"
+        spare = " " * (len("size" + digits) - len("comment"))
+        member.pax_headers = {"size": digits} if size >= _USTAR_SIZES else {"comment": spare}
+        return member.tobuf(tarfile.PAX_FORMAT)
 
     def header(self, data_bytes: int | None) -> bytes:
         if data_bytes is None:
@@ -104,12 +112,8 @@ class RecordingWriter:
         require_within("samp_rate", samp_rate, 1e-3, MAX_SAMP_RATE)
         require_finite("center_hz", center_hz or 0)
         extension = Path(path).suffix.lower()
-        if not path or path.endswith("/") or extension in _UNWRITABLE_EXTENSIONS:
-            raise ValueError(f"path must name a WAV, SigMF or raw file, not {path!r}")
         named = hints_from_name(path).format
-        if named and format and named != format:
-            raise ValueError(f"format {format} contradicts the name {path}")
-        self.format = _checked_format(format or named, iq, "s16" if extension == ".wav" else "f32")
+        self.format = _checked_format(path, format, iq)
         self.encoding = RAW_FORMATS[self.format]
         self.path = path
         self._container = _Raw()
@@ -119,7 +123,7 @@ class RecordingWriter:
                 raise ValueError(f"format must be one of {', '.join(_WAV_FORMATS)} for WAV")
             self.encoding = RAW_FORMATS[self.format.removeprefix("c")]
             self._container = _Wav(self.encoding, iq, samp_rate, center_hz)
-        elif not (named or extension in _RAW_EXTENSIONS or _is_stream(path)):
+        elif not (named or extension in _RAW_EXTENSIONS or is_stream(path)):
             metadata = _sigmf_metadata(self.format, samp_rate, center_hz, description)
             if extension == _sigmf.ARCHIVE:
                 self._container = _SigmfArchive(Path(path).stem, metadata)
@@ -129,7 +133,7 @@ class RecordingWriter:
         self._create(sidecars, overwrite)
 
     def _create(self, sidecars: dict[str, bytes], overwrite: bool) -> None:
-        self._seekable = not _is_stream(self.path)
+        self._seekable = not is_stream(self.path)
         header = self._container.header(0 if self._seekable else None)
         self._start, self._data_bytes = len(header), 0
         files = [self.path, *sidecars] if self._seekable else []
@@ -172,15 +176,25 @@ class RecordingWriter:
             left = left[written:]
 
 
-def _is_stream(path: str) -> bool:
+def is_stream(path: str) -> bool:
     if path == "-" or not os.path.exists(path):
         return path == "-"
     mode = os.stat(path).st_mode
     return stat.S_ISFIFO(mode) or stat.S_ISCHR(mode)
 
 
-def _checked_format(format: str | None, iq: bool, default: str) -> str:
-    format = format or default
+def frame_bytes(path: str, format: str | None, iq: bool) -> int:
+    """What each sample will take."""
+    return RAW_FORMATS[_checked_format(path, format, iq)].width * (1 + iq)
+
+
+def _checked_format(path: str, format: str | None, iq: bool) -> str:
+    if not path or path.endswith("/") or path.lower().endswith(_UNWRITABLE_EXTENSIONS):
+        raise ValueError(f"can write only a WAV, SigMF or raw file, not {path!r}")
+    named = hints_from_name(path).format
+    if named and format and named != format:
+        raise ValueError(f"format {format} contradicts the name {path}")
+    format = format or named or ("s16" if path.lower().endswith(".wav") else "f32")
     if format not in RAW_FORMATS or RAW_FORMATS[format].packed_24:
         raise ValueError(
             f"format must be u8, s16, f32, cu8, cs16, cf32 or the like, not {format!r}"
