@@ -12,7 +12,9 @@ from gnuradio.goertzel.receiver._coherent.decoder import HISTORY_S, CoherentDeco
 from gnuradio.goertzel.receiver._coherent.soft_bits import BASEBAND
 from gnuradio.goertzel.receiver._coherent.timekeeper import Timekeeper
 from gnuradio.goertzel.receiver._seconds.reading import blank_readings
+from gnuradio.goertzel.stations import DCF77
 from gnuradio.goertzel.stations._simulator import transmitted_seconds
+from gnuradio.goertzel.stations._time_code import Bulletin
 
 
 def noisy_readings(
@@ -25,8 +27,11 @@ def noisy_readings(
     **transmitter: Any,
 ) -> np.ndarray:
     """What a perfect front end reads in white noise. `signal` = 0 leaves the noise alone."""
-    sent = transmitted_seconds(start.replace(second=0), transmitter.get("leap_second"), random)
-    bits, phase_bits = zip(*islice(sent, start.second, start.second + seconds + 1), strict=True)
+    bulletin = Bulletin(transmitter.get("leap_second"))
+    sent = transmitted_seconds(DCF77.code, start.replace(second=0), bulletin, random)
+    heard_seconds = islice(sent, start.second, start.second + seconds + 1)
+    symbols, _, phase_bits = zip(*heard_seconds, strict=True)
+    bits = [None if symbol == "-" else int(symbol) for symbol in symbols]
     cn0 = 10 ** (cn0_db_hz / 10)
     variance, code_variance = 1 / (2 * 0.1 * 0.85**2 * cn0), 1 / (2 * 0.7928 * 0.2689**2 * cn0)
 

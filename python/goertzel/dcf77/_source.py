@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..stations._simulator import Dcf77Simulator
+from ._simulator import Dcf77Simulator
 
 _BUFFER_S = 0.1  # of samples a call, as Python's cost is in the calls
 

@@ -1,6 +1,7 @@
-"""A DCF77 transmitter and a noisy path, without the scheduler."""
+"""A transmitter and a noisy path, without the scheduler."""
 
 import math
+import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
@@ -9,46 +10,38 @@ import numpy as np
 
 from .._checks import require_finite, require_positive, require_within
 from .._native import _keyed_carrier
-from . import _signal
-from ._timecode import (
-    FIRST_YEAR,
-    LAST_YEAR,
-    ONE_MINUTE,
-    PHASE_PREAMBLE,
-    THIRD_PARTY,
-    Dcf77Frame,
-)
-
-_CHIP_ENDS_S = _signal.CODE_START_S + _signal.CHIP_S * np.arange(1, len(_signal.CHIPS) + 1)
-_STEP_ENDS_S = np.array([_signal.DROP_S, _signal.CODE_START_S, *_CHIP_ENDS_S, 1])
+from ._station import Station
+from ._time_code import ONE_MINUTE, YEARS, Bulletin, TimeCode
 
 
 def transmitted_seconds(
-    minute: datetime, leap_second_day: date | None, random: np.random.Generator
-) -> Iterator[tuple[int | None, int]]:
-    """Each second's amplitude bit (None for no drop) and phase bit, from `minute` on."""
+    code: TimeCode, minute: datetime, bulletin: Bulletin, random: np.random.Generator
+) -> Iterator[tuple[str, int, int]]:
+    """Each second's symbol, place in its frame and phase bit, from `minute` on."""
     while True:
+        seconds = code.transmit(minute, bulletin, random)
+        for second, (symbol, phase_bit) in enumerate(seconds):
+            yield symbol, second - (len(seconds) > 60 and second > code.leap_place), phase_bit
         minute += ONE_MINUTE
-        bits = Dcf77Frame.naming(minute, leap_second_day).encode()
-        bits[THIRD_PARTY] = random.integers(2, size=len(bits[THIRD_PARTY])).tolist()
-        yield from zip(bits, [*PHASE_PREAMBLE, *bits[len(PHASE_PREAMBLE) :]], strict=True)
-        yield None, 0
 
 
-class Dcf77Simulator:
-    """DCF77 as float32 samples, or complex64 with `iq`. The same seed gives the same samples.
+class Simulator:
+    """A station as float32 samples, or complex64 with `iq`. The same seed gives the same samples.
 
-    carrier_hz: by default 77500 for real samples and 0 for IQ. Above Nyquist it aliases.
-    start: the first sample's time, in ISO 8601. German time if it has no zone; now if empty.
+    carrier_hz: by default the station's for real samples and 0 for IQ. Above Nyquist it aliases.
+    start: the first sample's time, in ISO 8601. The station's if it has no zone; now if empty.
     duration_s: 0 never ends.
     cn0_db_hz: the full carrier's power over the noise density.
     clock_error_ppm: a true second takes 1 + clock_error_ppm/1e6 of the samples' seconds.
+    phase_code: DCF77's chips and WWVB's reversals.
     mirrored: swaps the sidebands.
     leap_second: the UTC day that ends with one, such as "2016-12-31".
+    dut1_s: what MSF and WWVB send. Around a leap second it is -0.4 and then 0.6.
     """
 
     def __init__(
         self,
+        station: Station,
         samp_rate: float,
         iq: bool = False,
         carrier_hz: float | None = None,
@@ -64,24 +57,28 @@ class Dcf77Simulator:
         leap_second: str = "",
         seed: int = 0,
         phase_rad: float = 0,
+        dut1_s: float = 0,
     ) -> None:
         self.samp_rate = require_within("samp_rate", samp_rate, 10, 1e9)
-        self.start = _parse_start(start)
+        self.start = _parse_start(start, station.code)
         self._iq = iq
         if carrier_hz is None:
-            carrier_hz = 0 if iq else _signal.CARRIER_HZ
+            carrier_hz = 0 if iq else station.carrier_hz
         self._carrier_hz = require_finite("carrier_hz", carrier_hz)
         require_within("duration_s", duration_s, 0, 1e9)
         self._remaining = round(duration_s * samp_rate) if duration_s else math.inf
         require_within("clock_error_ppm", clock_error_ppm, -1e5, 1e5)
         self._true_rate = samp_rate * (1 + clock_error_ppm / 1e6)
-        self._chip_phases = _signal.CHIPS * _signal.CHIP_PHASE_RAD * phase_code * (-1) ** mirrored
+        self._keying, self._phase_code, self._mirrored = station.keying, phase_code, mirrored
 
         require_within("seed", seed, 0, 2**63)
         data, self._noise = (np.random.default_rng([seed, stream]) for stream in range(2))
         minute = self.start.replace(second=0, microsecond=0)
-        self._seconds = transmitted_seconds(minute, _parse_leap_second(leap_second), data)
-        self._keyed_s = (minute - self.start).total_seconds()
+        require_within("dut1_s", dut1_s, -0.8, 0.8)
+        bulletin = Bulletin(_parse_leap_second(leap_second), dut1_s)
+        self._seconds = transmitted_seconds(station.code, minute, bulletin, data)
+        self._next_second_s = (minute - self.start).total_seconds()
+        self._keyed_samples = -math.inf
         self._produced = 0
         self._carrier = _keyed_carrier(
             require_finite("phase_rad", phase_rad),
@@ -106,7 +103,7 @@ class Dcf77Simulator:
         count = int(min(require_within("count", count, 0, 2**31), self._remaining))
         self._remaining -= count
         self._produced += count
-        while self._keyed_s * self._true_rate < self._produced:
+        while self._keyed_samples < self._produced:
             self._key_second()
         samples = self._carrier.generate(count, self._cycles_per_sample)
         if not self._iq:
@@ -119,26 +116,30 @@ class Dcf77Simulator:
         return samples
 
     def _key_second(self) -> None:
-        bit, phase_bit = next(self._seconds)
-        drop = [1 if bit is None else _signal.LOW_LEVEL, _signal.LOW_LEVEL if bit else 1]
-        code = np.exp(1j * (1 - 2 * phase_bit) * self._chip_phases)
-        ends = (self._keyed_s + _STEP_ENDS_S) * self._true_rate
-        self._carrier.key(ends, np.concatenate([drop, code, [1]]))
-        self._keyed_s += 1
+        symbol, second, phase_bit = next(self._seconds)
+        ends_s, envelope = self._keying.waveform(
+            symbol, second, phase_bit if self._phase_code else None
+        )
+        ends = (self._next_second_s + ends_s) * self._true_rate
+        self._carrier.key(ends, envelope.conj() if self._mirrored else envelope)
+        self._next_second_s += 1
+        self._keyed_samples = ends[-1]
 
 
-def _parse_start(start: str | datetime) -> datetime:
+def _parse_start(start: str | datetime, code: TimeCode) -> datetime:
     if isinstance(start, str):
         try:
+            # Python 3.10 takes no Z, and only three or six decimals.
             text = start.strip().replace("Z", "+00:00")
+            text = re.sub(r"(?<=:\d\d)[.,](\d+)", lambda m: f".{m[1]:0<6.6}", text)
             start = datetime.fromisoformat(text) if text else datetime.now(timezone.utc)
         except ValueError:
             raise ValueError(
                 f"start must be a time such as 2026-03-29T01:58:00+01:00, not {start!r}"
             ) from None
-    require_within("the year of start", start.year, FIRST_YEAR, LAST_YEAR)
+    require_within("the year of start", start.year, code.first_year, code.first_year + YEARS - 1)
     if start.tzinfo is None:
-        start = start.replace(tzinfo=ZoneInfo("Europe/Berlin"))
+        start = start.replace(tzinfo=ZoneInfo(code.zone.law))
     return start.astimezone(timezone.utc)
 
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
+from ..._dsp.peaks import fold, peak_shift
 from ...stations._signal import CHIP_PHASE_RAD, CHIP_S, CHIPS, CODE_S, CODE_START_S
-from .._seconds.rhythm import fold, peak_shift
 from .._seconds.trace import Trace
 
 _SIZE = 2048  # about a second of the trace

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..._checks import require_within
 from ...stations._signal import CHIP_PHASE_RAD, CODE_S, DROP_S, LOW_LEVEL
-from .._front_end.band import BLOCK, BandFilter
-from .._front_end.blanker import Blanker
-from .._front_end.carrier import MEAN_LEVEL, CarrierTracker
+from .._front_end import BLOCK, FrontEnd
 from .._seconds.reading import MAX_WINDOW_S, blank_readings
 from .._seconds.rhythm import Line, Rhythm, find_rhythm
-from .._seconds.trace import Blocks, Trace
+from .._seconds.trace import Trace
 from .code import Correlation, correlate, fit_code
 
+END = np.zeros(0)
+MEAN_LEVEL = 0.85
 _DROP_GROUP = 8
 _WANTED_ENERGY = 6000  # C/N0 times seconds in a fit; the code is then timed to a tenth of a chip
 _SHAPE_VARIANCE = 0.15**2  # gain control and filters bend the drops
@@ -30,11 +30,9 @@ class BasebandReader:
         require_within("samp_rate", samp_rate, 40, 100_000)
         self.polarities: tuple[int, ...] = (1,)
         self.window_s = 8
-        self._blanker = Blanker()
-        self._band = BandFilter(samp_rate)
-        self._blocks = Blocks(self._band.block_size, complex)
-        rate = self._band.rate
-        self.carrier = CarrierTracker(rate)
+        self._front_end = FrontEnd(samp_rate)
+        self._samp_rate = samp_rate
+        rate = self._front_end.rate
         self.drops, self._quadrature, self._amplitude = (
             Trace(rate / group, MAX_WINDOW_S + 10, -0.5 / rate) for group in (_DROP_GROUP, 1, BLOCK)
         )
@@ -44,19 +42,17 @@ class BasebandReader:
         self._last: tuple[np.ndarray, Correlation | None] = (np.zeros(1), None)
 
     def feed(self, samples: np.ndarray) -> Iterator[None]:
-        for block in self._blocks.cut(samples):
-            narrow = self._band.process(self._blanker.process(block))
-            if narrow is not None:
-                turned, amplitude = self.carrier.process(narrow)
-                self.drops.append(turned.real.reshape(-1, _DROP_GROUP).mean(axis=1))
-                self._quadrature.append(turned.imag)
-                self._amplitude.append(np.array([amplitude]))
-                if self.carrier.jumped:
-                    self._jumps_s.append(self.drops.end_s - BLOCK / self._band.rate / 2)
-                yield
+        blocks = self._front_end.finish() if samples is END else self._front_end.feed(samples)
+        for block in blocks:
+            self.drops.append(block.samples.real.reshape(-1, _DROP_GROUP).mean(axis=1))
+            self._quadrature.append(block.samples.imag)
+            self._amplitude.append(np.array([block.level / MEAN_LEVEL]))
+            if block.jumped:
+                self._jumps_s.append(self.drops.end_s - BLOCK / self._front_end.rate / 2)
+            yield
 
     def tail(self) -> np.ndarray:
-        return np.zeros(3 * self._blocks.size)
+        return END
 
     def adopt(self, rhythm: Rhythm) -> None:
         self._coded = False

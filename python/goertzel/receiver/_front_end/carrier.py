@@ -8,7 +8,7 @@ from collections import deque
 import numpy as np
 from scipy import fft
 
-from .._seconds.rhythm import peak_shift
+from ..._dsp.peaks import peak_shift
 from .band import BLOCK
 
 PULL_IN_HZ = 8

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._checks import require_within
+from ..._dsp.blocks import Blocks
 from ...stations._signal import DROP_S
 from .reading import MAX_WINDOW_S, blank_readings
 from .rhythm import Line, Rhythm, find_rhythm
-from .trace import Blocks, Trace
+from .trace import Trace
 
 _TRACE_RATE = 200
 _BLOCK_S = 0.2

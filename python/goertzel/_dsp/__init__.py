@@ -1,0 +1,1 @@
+"""Signal processing that the tuner and the receivers both need."""
