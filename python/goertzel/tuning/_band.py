@@ -3,7 +3,6 @@
 import math
 
 from .._checks import require_finite, require_positive, require_within
-from ..stations._signal import CARRIER_HZ
 from ._converter import Stages, decimation_to, divisors, low_pass_stages
 
 LOWEST_RATE = 200.0
@@ -31,7 +30,12 @@ class Band:
     """
 
     def __init__(
-        self, samp_rate: float, iq: bool, carrier_hz: float | None, search_hz: float | None
+        self,
+        samp_rate: float,
+        iq: bool,
+        carrier_hz: float | None,
+        search_hz: float | None,
+        station_hz: float = 77500.0,
     ) -> None:
         require_within("samp_rate", samp_rate, LOWEST_RATE, HIGHEST_RATE)
         if carrier_hz is not None:
@@ -43,7 +47,7 @@ class Band:
         self.samp_rate = samp_rate
         self.iq = iq
         self.hinted = carrier_hz is not None
-        default_hz = 0.0 if iq else CARRIER_HZ
+        default_hz = 0.0 if iq else station_hz
         self.expected_hz = alias_hz(default_hz if carrier_hz is None else carrier_hz, samp_rate, iq)
         self.span_hz = math.inf if search_hz is None else search_hz
         if samp_rate > _WIDEST_SEARCH_RATE:

@@ -8,8 +8,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._messages import publish
+from .._messages import Event, publish
 from .._native import _await_delivery, input_ends_within
+from ..stations import DCF77, Station
 from ._tuner import Tuned, Tuner
 
 _BATCH_S = 0.12  # a call costs Python the same however few samples it brings
@@ -19,11 +20,16 @@ _LARGEST_BATCH = 1 << 17
 _OUTPUT_ROOM = 2048
 
 
-class _TunerBlock(gr.basic_block):
+class TunerBlock(gr.basic_block):
     def __init__(
-        self, iq: bool, samp_rate: float, carrier_hz: float | None, search_hz: float | None
+        self,
+        iq: bool,
+        samp_rate: float,
+        carrier_hz: float | None,
+        search_hz: float | None,
+        stations: tuple[Station, ...],
     ) -> None:
-        self._new_tuner = partial(Tuner, samp_rate, iq, carrier_hz, search_hz)
+        self._new_tuner = partial(Tuner, samp_rate, iq, carrier_hz, search_hz, stations)
         self._begin_stream()
         super().__init__(
             name=type(self).__name__,
@@ -42,6 +48,7 @@ class _TunerBlock(gr.basic_block):
     def _begin_stream(self) -> None:
         self._tuner = self._new_tuner()
         self._backlog: deque[np.ndarray] = deque()
+        self.latest_status: Event = {}  # replaced whole, so any thread may read it
         self._finished = False
         self._taken = self._given = 0  # the scheduler's own counts start afresh with each run
 
@@ -93,10 +100,11 @@ class _TunerBlock(gr.basic_block):
         for index, key, value in tuned.tags:
             self._tag(index, pmt.intern(key), pmt.from_double(value))
         for status in tuned.statuses:
+            self.latest_status = status
             publish(self, "status", status)
 
 
-class dcf77_tuner_f(_TunerBlock):
+class dcf77_tuner_f(TunerBlock):
     """Finds DCF77's carrier in real samples, follows it, and brings it to 0 Hz.
 
     `carrier_hz` says roughly where it is; above Nyquist it means the alias. The search covers
@@ -109,13 +117,13 @@ class dcf77_tuner_f(_TunerBlock):
     def __init__(
         self, samp_rate: float, carrier_hz: float | None = None, search_hz: float | None = None
     ) -> None:
-        super().__init__(False, samp_rate, carrier_hz, search_hz)
+        super().__init__(False, samp_rate, carrier_hz, search_hz, (DCF77,))
 
 
-class dcf77_tuner_c(_TunerBlock):
+class dcf77_tuner_c(TunerBlock):
     """As `dcf77_tuner_f`, for IQ samples. Without `carrier_hz` the search is centred on 0 Hz."""
 
     def __init__(
         self, samp_rate: float, carrier_hz: float | None = None, search_hz: float | None = None
     ) -> None:
-        super().__init__(True, samp_rate, carrier_hz, search_hz)
+        super().__init__(True, samp_rate, carrier_hz, search_hz, (DCF77,))

@@ -6,10 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..stations._signal import CHIP_S, CHIPS, CODE_S, CODE_START_S
+from ..stations import DCF77
 from ._converter import Converter, envelope_stages
 from ._keying import Keying, blank, measure_keying, without_neighbours
 
+_CODE = DCF77.keying.chips
+assert _CODE
+CHIP_S, CHIPS, CODE_S, CODE_START_S = _CODE.chip_s, _CODE.signs, _CODE.duration_s, _CODE.start_s
 _PULL_IN_HZ = 12.0
 _FASTEST_DRIFT_HZ_PER_S = 2.0
 _DRIFT_STEPS = 24  # on each side of none

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._messages import Event
+from ..stations import DCF77, Station
 from ._band import DRIFT_ROOM_HZ, Band
 from ._candidate import Candidate
 from ._converter import Converter
@@ -38,8 +39,9 @@ class Tuner:
         iq: bool,
         carrier_hz: float | None = None,
         search_hz: float | None = None,
+        stations: tuple[Station, ...] = (DCF77,),
     ) -> None:
-        band = self._band = Band(samp_rate, iq, carrier_hz, search_hz)
+        band = self._band = Band(samp_rate, iq, carrier_hz, search_hz, stations[0].carrier_hz)
         self.baseband_rate = band.baseband_rate
         self.decimation = band.decimation
         self._dtype = np.complex64 if iq else np.float32

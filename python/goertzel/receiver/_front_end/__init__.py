@@ -9,7 +9,7 @@ from ..._checks import require_within
 from ..._dsp.blocks import Blocks
 from .band import BLOCK, BandFilter
 from .blanker import Blanker
-from .carrier import MEAN_LEVEL, CarrierTracker
+from .carrier import MEAN_LEVEL, CarrierTracker, ReversingTracker
 
 __all__ = ["BLOCK", "Block", "FrontEnd"]
 
@@ -33,7 +33,7 @@ class FrontEnd:
         self._band = BandFilter(samp_rate)
         self._blocks = Blocks(self._band.block_size, complex)
         self.rate = self._band.rate
-        self._carrier = CarrierTracker(self.rate)
+        self._carrier = (ReversingTracker if reverses_phase else CarrierTracker)(self.rate)
 
     def feed(self, samples: np.ndarray) -> Iterator[Block]:
         for block in self._blocks.cut(samples):

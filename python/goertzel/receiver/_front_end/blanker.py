@@ -10,8 +10,8 @@ _SKIRT = 5  # next to an impulse, its ringing is taken from here on
 
 class Blanker:
     def __init__(self) -> None:
-        # A drop can fill most of one block, and the carrier beside it is no impulse.
-        self._medians: deque[float] = deque(maxlen=2)
+        # A drop can fill most of a second, and the carrier beside it is no impulse.
+        self._medians: deque[float] = deque(maxlen=5)
 
     def process(self, block: np.ndarray) -> np.ndarray:
         power = block.real**2 + block.imag**2

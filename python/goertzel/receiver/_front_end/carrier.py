@@ -117,3 +117,63 @@ class CarrierTracker:
         agree = np.maximum.accumulate(means - room) <= np.minimum.accumulate(means + room)
         longest = np.count_nonzero(agree) - 1
         return float(means[longest]) if means[longest] > 2 * sigmas[longest] else 0.0
+
+
+class ReversingTracker(CarrierTracker):
+    """For a carrier that is inverted now and then: it follows the square."""
+
+    _SMOOTHING = 8  # means that are averaged before squaring
+    _MEAN_TO_RMS = 0.85
+
+    def __init__(self, rate: float) -> None:
+        super().__init__(rate)
+        self._phase = 0.0
+
+    def process(self, block: np.ndarray) -> tuple[np.ndarray, float]:
+        means = block.reshape(-1, _GROUP).mean(axis=1)
+        self._means = np.concatenate([self._means[_PER_BLOCK - _WINDOWS[-1] :], means])
+        self._wait -= 1
+        if self._wait <= 0:
+            self._measure_noise()
+        self._noise = max(self._noise, 1e-4 * np.abs(self._means[-_PER_SECOND:]).max() ** 2)
+        expected = self._phase + 2 * np.pi * self.frequency_hz * _PER_BLOCK / self._mean_rate
+        if self._wait <= 0:
+            self._found = self._noise > 0 and self._find_frequency()
+            self._wait = 4
+        if not self._found:
+            return np.zeros_like(block), 0.0
+        square = self._squares(self._window, self.frequency_hz).mean()
+        self._phase = expected + np.angle(square * np.exp(-2j * expected)) / 2
+        scale = np.sqrt(self._mean_rate / self._noise)
+        turn = np.exp(-1j * (self._phase + 2 * np.pi * self.frequency_hz * self._block_times_s))
+        return block * turn * scale, abs(square) ** 0.5 * self._MEAN_TO_RMS * scale / MEAN_LEVEL
+
+    def _squares(self, window: int, frequency_hz: float) -> np.ndarray:
+        means = self._means[-window:]
+        still = means * np.exp(
+            -2j * np.pi * frequency_hz * np.arange(1 - len(means), 1) / self._mean_rate
+        )
+        return (np.convolve(still, np.ones(self._SMOOTHING), "same") / self._SMOOTHING) ** 2
+
+    def _find_frequency(self) -> bool:
+        best_snr = 0.0
+        centres_hz = [self.frequency_hz] if self._found else [-6.0, -3.0, 0.0, 3.0, 6.0]
+        for window in _WINDOWS[1:]:
+            for centre_hz in centres_hz:
+                size = 4 * window
+                reach = int(4 / self._mean_rate * size) + 1
+                spectrum = fft.fft(self._squares(window, centre_hz), size)
+                spectrum = np.abs(spectrum.take(np.arange(-reach, reach + 1), mode="wrap"))
+                peak = 1 + int(np.argmax(spectrum[1:-1]))
+                count, noise = min(window, len(self._means)), self._noise / self._SMOOTHING
+                power = spectrum[peak] / count
+                snr = power**2 * count / self._SMOOTHING / (2 * noise**2 + 4 * noise * power)
+                if snr > max(best_snr, _MIN_SNR / 2):
+                    best_snr, self._window = snr, window
+                    shift = np.clip(peak_shift(*spectrum[peak - 1 : peak + 2]), -1, 1)
+                    self.frequency_hz = (
+                        centre_hz + (peak - reach + shift) * self._mean_rate / size / 2
+                    )
+            if best_snr > _WANTED_SNR / 4 or len(self._means) < window:
+                break
+        return best_snr > 0
