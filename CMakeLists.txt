@@ -1,10 +1,14 @@
 cmake_minimum_required(VERSION 3.18)
+if(POLICY CMP0167)
+    cmake_policy(SET CMP0167 NEW) # Boost is found by its own CMake package
+endif()
 
 # The version is written once, in the Python package.
 file(STRINGS python/goertzel/__init__.py version REGEX "^__version__")
 string(REGEX MATCH "[0-9.]+" version "${version}")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS python/goertzel/__init__.py)
 
+include(cmake/Environment.cmake)
 project(
     gr-goertzel
     VERSION ${version}
@@ -19,13 +23,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
-# GNU Radio belongs to the system's Python; another one may come first on PATH.
-if(NOT PYTHON_EXECUTABLE AND EXISTS /usr/bin/python3)
-    set(PYTHON_EXECUTABLE /usr/bin/python3 CACHE FILEPATH "The Python that has GNU Radio")
-endif()
-
 include(cmake/Layout.cmake)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_gnuradio_in_one_place()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
 include(GrPython)

@@ -23,6 +23,10 @@ configure_file(goertzel/bindings/module.cc.in module.cc @ONLY)
 
 pybind11_add_module(_native NO_EXTRAS ${bindings} ${CMAKE_CURRENT_BINARY_DIR}/module.cc)
 target_link_libraries(_native PRIVATE gnuradio-goertzel)
+# conda-forge's GNU Radio gives pybind11 an ABI tag of its own, and hides its classes from any other.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake gnuradio_recipe)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" abi_tags "${gnuradio_recipe}")
+target_compile_definitions(_native PRIVATE ${abi_tags})
 # Glue code: optimising it harder only slows the build.
 target_compile_options(_native PRIVATE -O1)
 
@@ -31,7 +35,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/Stage.cmake)
 set(package_dir ${GR_PYTHON_DIR}/gnuradio/goertzel)
 if(NOT CMAKE_INSTALL_PREFIX STREQUAL /usr)
     relative_install_path(to_library ${package_dir} ${CMAKE_INSTALL_LIBDIR})
-    set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+    set_property(TARGET _native PROPERTY INSTALL_RPATH "$ORIGIN/${to_library}" ${CMAKE_INSTALL_RPATH})
 endif()
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(

@@ -5,7 +5,15 @@ import shutil
 
 import pytest
 from gnuradio import goertzel
-from support.install import ROOT, SYSTEM_PYTHON, Shell, check_installed
+from support.install import (
+    CONDA,
+    GNURADIO_PYTHON,
+    ROOT,
+    Shell,
+    check_installed,
+    conda_only,
+    system_only,
+)
 
 
 def write_manual_program(folder):
@@ -29,7 +37,7 @@ def test_make_install_and_uninstall(tmp_path):
 
     shell("mv source away")
     report = check_installed(shell, prefix)
-    assert f"at {SYSTEM_PYTHON}\n" in report
+    assert f"at {GNURADIO_PYTHON}\n" in report
 
     write_manual_program(tmp_path / "tone")
     shell(f"cmake -S tone -B tone/build '-DCMAKE_PREFIX_PATH={prefix}'; make -C tone/build")
@@ -41,6 +49,32 @@ def test_make_install_and_uninstall(tmp_path):
     assert not [path for path in left if "goertzel" in str(path)]
 
 
+@conda_only
+def test_an_active_environment_gives_everything_and_is_the_prefix(tmp_path):
+    shell = Shell(tmp_path)
+    shell.env["PATH"] = f"/usr/bin:/bin:{CONDA}/bin"  # the system's tools come first
+    shell(f"{CONDA}/bin/cmake -S '{ROOT}' -B build")
+    cache = (tmp_path / "build/CMakeCache.txt").read_text()
+    assert f"CMAKE_INSTALL_PREFIX:PATH={CONDA}\n" in cache
+    assert not re.findall(r".*[=;]/usr/(?:local/)?(?:lib|include)/.*", cache)
+    rules = (tmp_path / "build/lib/CMakeFiles/gnuradio-goertzel.dir/flags.make").read_text()
+    assert re.search(f"compile CXX with .*{re.escape(CONDA)}/bin/", rules)
+
+
+@system_only
+def test_an_environment_without_gnuradio_is_left_out(tmp_path):
+    shell, conda = Shell(tmp_path), tmp_path / "conda"
+    for folder in "bin", "conda-meta", "lib/cmake/spdlog":
+        (conda / folder).mkdir(parents=True)
+    (conda / "lib/cmake/spdlog/spdlogConfig.cmake").write_text('message(FATAL_ERROR "mixed")')
+    shell.env |= {"CONDA_PREFIX": str(conda), "PATH": f"{conda}/bin:/usr/bin:/bin"}
+    assert "mixed" not in shell(f"cmake -S '{ROOT}' -B build")
+
+    (conda / "bin/gnuradio-config-info").touch()  # now it would be used, but not in this folder
+    assert "not for the active" in " ".join(shell("cmake build").split())
+
+
+@system_only
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs Debian's dpkg-dev")
 def test_deb(tmp_path):
     shell, prefix = Shell(tmp_path), tmp_path / "root/usr"

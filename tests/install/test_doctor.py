@@ -12,7 +12,7 @@ from gnuradio.goertzel.cli._doctor import companion as _doctor_companion
 from gnuradio.goertzel.cli._doctor import usb as _doctor_usb
 from gnuradio.goertzel.sources._radios import dongle as _dongle
 from support.command import run
-from support.install import ROOT
+from support.install import CONDA, ROOT, system_only
 
 
 class Usb:
@@ -129,6 +129,19 @@ def test_blocks_of_another_version(tmp_path):
     assert f"another version's blocks from {tmp_path}/old" in result.stdout
 
 
+def test_companion_of_another_installation(tmp_path, monkeypatch):
+    (tmp_path / "bin").mkdir()
+    if not CONDA:
+        (tmp_path / "conda-meta").mkdir()
+    for name in "python3", "grcc":
+        (tmp_path / "bin" / name).write_text("#!/bin/sh\n")
+        (tmp_path / "bin" / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    cure = f"conda activate {CONDA}" if CONDA else "deactivate"
+    assert_report(_doctor_companion.check(), f"FAIL .*another GNU Radio.*: {cure}")
+
+
+@system_only
 def test_companions_python_lacks_the_module(tmp_path, monkeypatch):
     python = tmp_path / "python3"
     python.write_text('#!/bin/sh\ncase "$2" in *goertzel*|*Gtk*) exit 1;; esac\n')

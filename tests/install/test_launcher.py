@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from gnuradio import goertzel
-from support.install import SYSTEM_PYTHON
+from support.install import GNURADIO_PYTHON, system_only
 
 LAUNCHER = shutil.which("gr-goertzel")
 
@@ -53,11 +53,12 @@ def test_the_command_is_on_path_and_ignores_the_working_folder(tmp_path):
 
 
 def test_wrong_python(tmp_path):
-    subprocess.run([SYSTEM_PYTHON, "-m", "venv", "--without-pip", tmp_path], check=True)
+    subprocess.run([GNURADIO_PYTHON, "-m", "venv", "--without-pip", tmp_path], check=True)
     python = tmp_path / "bin/python"
     assert_diagnosed(f"{python} is the wrong Python", "--system-site-packages", python=python)
 
 
+@system_only
 def test_numpy_2(tmp_path):
     folder = write(tmp_path, NUMPY_2)
     assert_diagnosed(f"NumPy 2.2.6 in {folder}", "pip uninstall numpy", first_on_path=folder)
@@ -69,6 +70,7 @@ def test_numpy_2(tmp_path):
         ("ModuleNotFoundError(name='click')", ["click is missing", "pip install click numpy=="]),
         ("ImportError('libx.so.3: cannot open', path='x.so')", ["libx.so.3", "upgraded"]),
         ("ImportError('unknown base type \"gr::block\"')", ["pybind11"]),
+        ("TypeError('numpy.ndarray')", ["TypeError: numpy.ndarray"]),
         ("RuntimeError('two\\nlines')", ["RuntimeError: two lines"]),
     ],
 )

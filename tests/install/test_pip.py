@@ -1,4 +1,4 @@
-"""pip, into a venv that sees the system's GNU Radio. These need the package index."""
+"""pip, into a venv that sees GNU Radio. These need the package index."""
 
 import zipfile
 from email import message_from_bytes
@@ -6,7 +6,7 @@ from email import message_from_bytes
 import numpy as np
 import pytest
 from gnuradio import goertzel
-from support.install import SYSTEM_PYTHON, Shell, check_installed
+from support.install import GNURADIO_PYTHON, Shell, check_installed
 
 from packaging.requirements import Requirement
 
@@ -15,7 +15,7 @@ from packaging.requirements import Requirement
 def shell(tmp_path):
     shell = Shell(tmp_path)
     shell.copy_sources()
-    shell(f"{SYSTEM_PYTHON} -m venv --system-site-packages venv")
+    shell(f"{GNURADIO_PYTHON} -m venv --system-site-packages venv")
     return shell
 
 
@@ -39,12 +39,9 @@ def test_wheel(shell):
         assert "gnuradio/__init__.py" not in archive.namelist()  # it would hide GNU Radio
         name = f"gr_goertzel-{goertzel.__version__}.dist-info/METADATA"
         wanted = map(Requirement, message_from_bytes(archive.read(name)).get_all("Requires-Dist"))
-    debian_12 = {"python_version": "3.11"}
-    numpy = [
-        r for r in wanted if r.name == "numpy" and (not r.marker or r.marker.evaluate(debian_12))
-    ]
-    assert all("1.24.2" in r.specifier for r in numpy)
-    assert any("2.0.0" not in r.specifier for r in numpy)
+    limits = [r.specifier for r in wanted if r.name == "numpy"]
+    assert all(np.__version__ in limit for limit in limits)
+    assert all("2.0.0" in limit for limit in limits) != np.__version__.startswith("1.")
 
 
 def test_git_url(shell):

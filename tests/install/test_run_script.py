@@ -105,6 +105,53 @@ def test_asks_at_a_terminal(machine, answer, agreed):
     assert bool(machine.calls("apt-get")) == agreed
 
 
+@pytest.fixture
+def conda(machine):
+    """An environment with tools of its own, but no GNU Radio."""
+    prefix = machine.home / "conda"
+    for tool in "cmake", "ninja":
+        machine.add(prefix / "bin" / tool, f'echo "own {tool}" >>~/calls; {STAND_INS[tool]}')
+    make_venv = '[[ $2 != venv ]] || { mkdir -p "$4/bin"; cp "$0" "$4/bin/pip"; }'
+    machine.add(prefix / "bin/python", make_venv)
+    return prefix
+
+
+def activated(machine, conda):
+    return {"CONDA_PREFIX": str(conda), "PATH": f"{conda}/bin:{machine.bin}"}
+
+
+def test_an_environment_with_gnuradio_is_used_alone(machine, conda):
+    machine.add(conda / "bin/gnuradio-config-info", "")
+    machine.lack("g++")
+    result = machine.run("env", env=activated(machine, conda))
+    assert result.returncode == 2
+    assert "conda install -c conda-forge c-compiler cxx-compiler pkg-config" in result.stderr
+
+    packages = "click", "matplotlib", "rich", "scipy", "soundfile.py"
+    files = "bin/cc bin/c++ bin/pkg-config include/boost/version.hpp include/pybind11"
+    for name in [*files.split(), "lib/pkgconfig/libhwy.pc"]:
+        machine.add(conda / name, "")
+    for name in packages:
+        machine.add(conda / "lib/python3.12/site-packages" / name, "")
+    result = machine.run("env", env=activated(machine, conda))
+    assert f"PYTHONPATH={machine.root}/build/conda-cmake/stage:" in result.stdout
+    calls = machine.calls()
+    assert {"own cmake", "own ninja"} <= set(calls)
+    assert any(f"-DPYTHON_EXECUTABLE={conda}/bin/python " in call for call in calls)
+    assert not [call for call in calls if call.startswith(("apt-get", "dpkg-query"))]
+
+
+@pytest.mark.parametrize("flags", [[], ["--system"]])
+def test_a_build_for_the_system_takes_nothing_from_an_environment(machine, conda, flags):
+    if flags:
+        machine.add(conda / "bin/gnuradio-config-info", "")
+    machine.add(machine.bin / "cmake", f'echo "with $CXX$CFLAGS" >>~/calls; {STAND_INS["cmake"]}')
+    env = activated(machine, conda) | {"CXX": "x86_64-conda-linux-gnu-c++", "CFLAGS": "-g"}
+    result = machine.run(*flags, "env", env=env)
+    assert f"PYTHONPATH={machine.root}/build/cmake/stage:" in result.stdout
+    assert machine.calls(("own", "with")) == ["with -g"]
+
+
 def test_another_distribution_gets_a_list(machine):
     for tool in "apt-get", "dpkg-query":
         (machine.bin / tool).unlink()

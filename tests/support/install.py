@@ -5,10 +5,17 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
-SYSTEM_PYTHON = "/usr/bin/python3"
+CONDA = sys.base_prefix if Path(sys.base_prefix, "conda-meta").is_dir() else None
+GNURADIO_PYTHON = f"{CONDA}/bin/python" if CONDA else "/usr/bin/python3"
+_PATH = f"{CONDA}/bin:/usr/bin:/bin" if CONDA else "/usr/bin:/bin"
+system_only = pytest.mark.skipif(bool(CONDA), reason="is about the system's GNU Radio")
+conda_only = pytest.mark.skipif(not CONDA, reason="needs an active conda environment")
 _FROM_SCRIPTS_RUN = "PYTHONPATH", "GRC_BLOCKS_PATH", "VIRTUAL_ENV", "GR_CONF_LOG_LOG_FILE"
 
 
@@ -16,8 +23,10 @@ class Shell:
     def __init__(self, folder):
         self.folder = folder
         self.env = {k: v for k, v in os.environ.items() if k not in _FROM_SCRIPTS_RUN}
+        if not CONDA:
+            self.env.pop("CONDA_PREFIX", None)
         self.env.pop("PYTHONDONTWRITEBYTECODE", None)
-        self.env |= {"PATH": "/usr/bin:/bin", "PYTHONNOUSERSITE": "1", "TMPDIR": str(folder)}
+        self.env |= {"PATH": _PATH, "PYTHONNOUSERSITE": "1", "TMPDIR": str(folder)}
         # Objects come from the checkout's build, if compiled two levels below the sources as there.
         if ccache := shutil.which("ccache"):
             self.env |= {"CMAKE_CXX_COMPILER_LAUNCHER": ccache, "CCACHE_BASEDIR": str(folder)}
@@ -50,7 +59,7 @@ class Shell:
 
 def check_installed(shell, prefix):
     """The command decodes a recording, and so does an example that grcc compiles."""
-    shell.env["PATH"] = f"{prefix}/bin:/usr/bin:/bin"
+    shell.env["PATH"] = f"{prefix}/bin:{_PATH}"
     shell(
         "gr-goertzel simulate air.wav --rate 4000 --carrier 1000 --duration 75"
         " --start 2025-10-07T14:20:50+02:00"
@@ -59,7 +68,7 @@ def check_installed(shell, prefix):
 
     show = 'eval "$(gr-goertzel doctor --env)"'
     shell(f"{show}; grcc '{prefix}/share/gnuradio/examples/goertzel/dcf77_recording.grc'")
-    _check_minute(shell(f"{show}; {SYSTEM_PYTHON} dcf77_recording.py --path air.wav --json 1"))
+    _check_minute(shell(f"{show}; {GNURADIO_PYTHON} dcf77_recording.py --path air.wav --json 1"))
 
     report = shell(f"{show}; gr-goertzel doctor", status=None)  # a real dongle may be at fault
     blocks = len(list(ROOT.glob("grc/*.block.yml")))

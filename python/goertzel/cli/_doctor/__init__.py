@@ -17,7 +17,7 @@ import numpy as np
 from gnuradio import gr
 
 from ... import __version__, simd_target
-from ..._installation import can_import, install_cure
+from ..._installation import can_import, install_cure, system_cure
 from ...sources._files.sigmf import import_sigmf
 from . import companion as _doctor_companion
 from . import usb as _doctor_usb
@@ -80,7 +80,7 @@ def _library_problems() -> Iterator[Finding]:
     try:
         ZoneInfo("Europe/Berlin")
     except ZoneInfoNotFoundError:
-        yield Finding("FAIL", "Libraries", "the time zones are missing: apt install tzdata")
+        yield Finding("FAIL", "Libraries", f"the time zones are missing: {system_cure('tzdata')}")
     try:
         import_sigmf()
     except ValueError as error:

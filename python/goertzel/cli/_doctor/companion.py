@@ -1,12 +1,13 @@
 """Can GNU Radio Companion start, list the blocks, and run them?"""
 
+import inspect
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
 from gnuradio import gr
 
-from ..._installation import can_import, gnuradio_python
+from ..._installation import can_import, conda_prefix, gnuradio_python, system_cure
 from .finding import Finding
 
 MODULES = Path(__file__).parents[4]  # the folder that Python must search
@@ -27,7 +28,12 @@ def export_line() -> str:
 def check() -> Iterator[Finding]:
     python = gnuradio_python()
     if python is None:
-        yield Finding("note", "Companion", "it is not on PATH: apt install gnuradio")
+        yield Finding("note", "Companion", f"it is not on PATH: {_install_or_activate()}")
+        return
+    if conda_prefix(python) != conda_prefix():  # --env would give it another GNU Radio's module
+        cure = _install_or_activate() if conda_prefix() else "deactivate the conda environment"
+        text = f"the one on PATH belongs to another GNU Radio, that of {python}: {cure}"
+        yield Finding("FAIL", "Companion", text)
         return
     yield _listing()
     if not can_import(python, "gnuradio.goertzel"):
@@ -36,7 +42,15 @@ def check() -> Iterator[Finding]:
             cure = f"see why with {python} -c 'import gnuradio.gr', and uninstall any NumPy 2"
         yield Finding("FAIL", "Companion", f"its {python} cannot import the module: {cure}")
     if not can_import(python, "gi", first="import gi; gi.require_version('Gtk', '3.0')"):
-        yield Finding("note", "Companion", "its window needs GTK: apt install gir1.2-gtk-3.0")
+        cure = system_cure("gir1.2-gtk-3.0")
+        yield Finding("note", "Companion", f"its window needs GTK: {cure}")
+
+
+def _install_or_activate() -> str:
+    prefix = conda_prefix()
+    if prefix and Path(prefix, "bin/grcc").exists():
+        return f"conda activate {shlex.quote(prefix)}"
+    return system_cure("gnuradio")
 
 
 def _listing() -> Finding:
@@ -58,7 +72,9 @@ def _listing() -> Finding:
 def _search_path() -> list[str]:
     from gnuradio.grc.core.Config import Config
 
-    return Config(gr.version(), prefs=gr.prefs()).block_paths
+    newer = "install_prefix" in inspect.signature(Config).parameters  # as in 3.10.12
+    prefix = {"install_prefix": gr.prefix()} if newer else {}
+    return Config(gr.version(), prefs=gr.prefs(), **prefix).block_paths
 
 
 def _own_blocks() -> Path | None:
