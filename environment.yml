@@ -17,6 +17,7 @@ dependencies:
   # To build
   - c-compiler
   - cxx-compiler
+  - ccache
   - cmake
   - ninja
   - pkg-config
