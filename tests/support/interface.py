@@ -9,6 +9,7 @@ import json
 import os
 import re
 import tempfile
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -150,11 +151,20 @@ def flags():
             for flag in option.opts + option.secondary_opts:
                 listing[f"{name} {flag}"] = {
                     "values": 0 if option.is_flag else option.nargs,
-                    "type": option.type.name,
+                    "numbers": _numbers(option.type),
                     "choices": list(getattr(option.type, "choices", [])),
                     "default": bool(default) if option.is_flag else _plain(default),
                 }
     return listing
+
+
+def _numbers(kind):
+    """What a numeric flag makes of the forms that it takes."""
+    taken = {}
+    for text in "2", "2.5", "2.5k":
+        with suppress(click.BadParameter):
+            taken[text] = kind.convert(text, None, None)
+    return {text: value for text, value in taken.items() if isinstance(value, int | float)}
 
 
 def messages():
