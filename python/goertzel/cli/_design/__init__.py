@@ -1,16 +1,25 @@
 """gr-goertzel design: sampling rates and coefficients for a microcontroller."""
 
 import json
+import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from ... import spectrum
 from ..._checks import require_positive
 from ...spectrum._design.fixed_point import FixedPointBin
 from ...spectrum._design.paper import MAX_BITS
+from ...spectrum._design.receiver_config import (
+    PAPER_BANDWIDTH_HZ,
+    PAPER_CARRIER_HZ,
+    PAPER_RATE_HZ,
+    receiver_config,
+)
+from ...spectrum._design.sampling import band_is_clear
 from .._shared.options import HERTZ, bundle
 from .._shared.output_file import check_writable
 from .._shared.scale_options import ScaleSpec, make_scale, scale_options
@@ -19,7 +28,9 @@ from .text import as_text
 _EXAMPLES = """\b
 gr-goertzel design --carrier 77.5k --bandwidth 2.4k
 gr-goertzel design --rate 24k --freqs 77.5k --length 240 --header dcf77.h
-gr-goertzel design --rate 44.1k --scale base2 --bits 4 --predecimate"""
+gr-goertzel design --rate 44.1k --scale base2 --bits 4 --predecimate
+gr-goertzel design --rate 20k --receiver dcf77_config.h"""
+_RECEIVER_FLAGS = {"receiver", "rate", "carrier", "bandwidth", "overwrite"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,7 @@ class _Flags:
     predecimate: bool
     header: str | None
     name: str
+    receiver: str | None
     overwrite: bool
     json: bool
 
@@ -52,7 +64,12 @@ _OPTIONS = [
     click.option("--predecimate", is_flag=True, help="Give each bin its best pre-decimator."),
     click.option("--header", metavar="FILE", help="Write a C header; - for standard output."),
     click.option("--name", default="goertzel", help="Prefix of the header's identifiers."),
-    click.option("--overwrite", is_flag=True, help="Let --header replace a file."),
+    click.option(
+        "--receiver",
+        metavar="FILE",
+        help="Write the Cortex-M3 receiver's dcf77_config.h; by default for 24 kHz.",
+    ),
+    click.option("--overwrite", is_flag=True, help="Let --header or --receiver replace a file."),
     click.option("--json", is_flag=True, help="Print one JSON object in place of tables."),
 ]
 
@@ -62,6 +79,9 @@ _OPTIONS = [
 @scale_options
 def command(flags: _Flags, scale_spec: ScaleSpec) -> int:
     """Design Goertzel bins for a microcontroller."""
+    if flags.receiver is not None:
+        _write_receiver_config(flags.receiver, flags)
+        return 0
     _check(flags, scale_spec)
     report: dict[str, Any] = {}
     if flags.carrier is not None and flags.bandwidth is not None:
@@ -82,9 +102,29 @@ def command(flags: _Flags, scale_spec: ScaleSpec) -> int:
         click.echo(f"gr-goertzel: warning: {warning}", err=True)
     if flags.header == "-":
         click.echo(header, nl=False)
+    elif flags.json:
+        click.echo(json.dumps(report))
     else:
-        click.echo(json.dumps(report) if flags.json else as_text(report))
+        click.echo(as_text(report, shutil.get_terminal_size().columns))
     return 0
+
+
+def _write_receiver_config(path: str, flags: _Flags) -> None:
+    context = click.get_current_context()
+    for option in context.command.params:
+        given = context.get_parameter_source(str(option.name)) == ParameterSource.COMMANDLINE
+        if given and option.name not in _RECEIVER_FLAGS:
+            raise ValueError(f"{option.opts[0]} does not apply to --receiver")
+    config = receiver_config(
+        PAPER_RATE_HZ if flags.rate is None else flags.rate,
+        PAPER_CARRIER_HZ if flags.carrier is None else flags.carrier,
+        PAPER_BANDWIDTH_HZ if flags.bandwidth is None else flags.bandwidth,
+    )
+    if path == "-":
+        click.echo(config, nl=False)
+    else:
+        check_writable(path, flags.overwrite)
+        Path(path).write_text(config)
 
 
 def _check(flags: _Flags, scale_spec: ScaleSpec) -> None:
@@ -110,7 +150,7 @@ def _sampling_report(carrier_hz: float, bandwidth_hz: float, rate: float | None)
     report: dict[str, Any] = {"bandpass_rates": ranges}
     if rate is not None:
         alias_hz, mirrored = spectrum.alias(rate, carrier_hz)
-        valid = min(alias_hz, rate / 2 - alias_hz) >= bandwidth_hz / 2
+        valid = band_is_clear(rate, carrier_hz, bandwidth_hz)
         report["carrier"] = {"alias_hz": alias_hz, "mirrored": mirrored, "valid": valid}
     return report
 

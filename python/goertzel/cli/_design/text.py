@@ -1,21 +1,36 @@
 """The design report as plain tables."""
 
+import textwrap
 from typing import Any
 
+_GAP = "  "
 
-def _table(title: str, rows: list[dict[str, str]]) -> str:
-    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join([title, *("  ".join(map(str.rjust, line, widths)) for line in lines)])
+
+def _table(title: str, rows: list[dict[str, str]], width: int) -> str:
+    """Columns that do not fit `width` continue below, beside the first column again."""
+    columns = []
+    for heading in rows[0]:
+        cells = [heading, *(row[heading] for row in rows)]
+        size = max(map(len, cells))
+        columns.append([cell.rjust(size) for cell in cells])
+    first, second, *others = columns
+    parts = [[first, second]]
+    for column in others:
+        if len(_GAP.join(cells[0] for cells in [*parts[-1], column])) > width:
+            parts.append([first])
+        parts[-1].append(column)
+    blocks = ("\n".join(map(_GAP.join, zip(*part, strict=True))) for part in parts)
+    return textwrap.fill(title, width) + "\n" + "\n\n".join(blocks)
 
 
 def _yes(flag: bool) -> str:
     return "yes" if flag else "no"
 
 
-def _rates(ranges: list[dict[str, Any]]) -> str:
+def _rates(ranges: list[dict[str, Any]], width: int) -> str:
     if not ranges:
-        return "The band is too wide for band-pass sampling: sample above twice its top."
+        advice = "The band is too wide for band-pass sampling: sample above twice its top."
+        return textwrap.fill(advice, width)
     rows = [
         {
             "m": str(span["m"]),
@@ -27,7 +42,7 @@ def _rates(ranges: list[dict[str, Any]]) -> str:
         }
         for span in ranges
     ]
-    return _table("Band-pass sampling rates, in Hz", rows)
+    return _table("Band-pass sampling rates, in Hz", rows, width)
 
 
 def _coefficients(each: dict[str, Any]) -> dict[str, str]:
@@ -60,28 +75,29 @@ def _rounding(each: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def _operations(counts: dict[str, int]) -> str:
+def _operations(counts: dict[str, int], width: int) -> str:
     rows = [
         {"": kind, "Goertzel": str(counts[kind]), "radix-2 FFT": str(counts[f"fft_{kind}"])}
         for kind in ("multiplications", "additions")
     ]
-    return _table("Real operations during the longest window", rows)
+    return _table("Real operations during the longest window", rows, width)
 
 
-def as_text(report: dict[str, Any]) -> str:
+def as_text(report: dict[str, Any], width: int) -> str:
     parts = []
     if "bandpass_rates" in report:
-        parts.append(_rates(report["bandpass_rates"]))
+        parts.append(_rates(report["bandpass_rates"], width))
     if carrier := report.get("carrier"):
-        parts.append(
+        landing = (
             f"At {report['samp_rate']:.10g} Hz the carrier lands on {carrier['alias_hz']:.10g} Hz, "
             + ("mirrored." if carrier["mirrored"] else "not mirrored.")
         )
+        parts.append(textwrap.fill(landing, width))
     if bins := report.get("bins"):
         widths = f"{report['bits']} fractional bits and {report['input_bits']}-bit input"
         parts += [
-            _table("Exact coefficients", [_coefficients(each) for each in bins]),
-            _table(f"With {widths}", [_rounding(each) for each in bins]),
-            _operations(report["operations"]),
+            _table("Exact coefficients", [_coefficients(each) for each in bins], width),
+            _table(f"With {widths}", [_rounding(each) for each in bins], width),
+            _operations(report["operations"], width),
         ]
     return "\n\n".join(parts)

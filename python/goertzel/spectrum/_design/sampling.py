@@ -8,6 +8,7 @@ from ..._native import ALTERNATING_SUM, MOVING_AVERAGE
 from .._bins import MAX_LENGTH, require_whole
 
 _MAX_RANGES = 1_000_000
+_ROUNDING = 1e-12
 
 
 class Alias(NamedTuple):
@@ -34,6 +35,12 @@ def alias(samp_rate: float, freq: float) -> Alias:
     """Where a real tone appears, from 0 Hz to Nyquist, and whether its sidebands change places."""
     signed = math.remainder(require_finite("freq", freq), require_positive("samp_rate", samp_rate))
     return Alias(abs(signed), signed < 0)
+
+
+def band_is_clear(samp_rate: float, carrier_hz: float, bandwidth_hz: float) -> bool:
+    """Whether the band misses its mirror image, as it still does at the very end of a range."""
+    alias_hz = alias(samp_rate, carrier_hz).freq_hz
+    return min(alias_hz, samp_rate / 2 - alias_hz) >= bandwidth_hz / 2 - _ROUNDING * carrier_hz
 
 
 def bandpass_rates(carrier_hz: float, bandwidth_hz: float) -> list[RateRange]:
