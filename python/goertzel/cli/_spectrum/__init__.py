@@ -3,8 +3,8 @@
 import os
 import signal
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,34 +23,49 @@ from .._shared.run import guarded, run
 from .._shared.scale_options import ScaleSpec, make_scale, scale_options
 from .bars import Bars
 from .files import UNITS, CsvWriter, LevelRange, Spectrogram
+from .keys import typed_keys
 
 _INTERVAL_S = 0.05
 _PICTURE_COLUMNS = 1200
 _PICTURE_BINS = 64
 _WINDOWS = ["rectangular", "hann", "hamming", "blackman", "blackman-harris", "flattop", "kaiser"]
+_RANGE_DB = 64
+
+# A rectangular window leaks one carrier into every bar. This one does not, and at twice the length
+# it loses as little between two bins.
+_BARS_WINDOW = "blackman-harris"
+_BARS_LENGTH_FACTOR = 2
+_BARS_RANGE_DB = 32
 
 
 @dataclass(frozen=True)
 class _Flags:
-    window: str
+    window: str | None
     interval: float | None
     png: str | None
     csv: str | None
     unit: str
     top: float | None
-    range: float
+    range: float | None
     overwrite: bool
 
 
 _OPTIONS = [
-    click.option("--window", type=click.Choice(_WINDOWS), default=_WINDOWS[0], show_default=True),
+    click.option(
+        "--window",
+        type=click.Choice(_WINDOWS),
+        help=f"[default: {_WINDOWS[0]}; {_BARS_WINDOW} for bars]",
+    ),
     click.option("--interval", type=float, metavar="S", help="Between spectra.  [default: 0.05]"),
     click.option("--png", metavar="FILE", help="Draw a spectrogram at the end."),
     click.option("--csv", metavar="FILE", help="Write a row a spectrum; - for standard output."),
     click.option("--unit", type=click.Choice(list(UNITS)), default="db", help="Of the CSV."),
     click.option("--top", type=float, metavar="DB", help="Top level.  [default: the peak]"),
     click.option(
-        "--range", type=float, metavar="DB", default=64, show_default=True, help="Shown below it."
+        "--range",
+        type=float,
+        metavar="DB",
+        help=f"Shown below it.  [default: {_RANGE_DB}; {_BARS_RANGE_DB} for bars]",
     ),
     click.option("--overwrite", is_flag=True, help="Let --png and --csv replace files."),
 ]
@@ -77,23 +92,26 @@ class _PowerSink(gr.sync_block):
 def command(input_spec: InputSpec, scale_spec: ScaleSpec, flags: _Flags) -> int:
     """Show a spectrum on any frequency scale.
 
-    Without --png or --csv, a terminal gets live bars, and a pipe or file gets CSV.
+    Without --png or --csv, a terminal gets live bars, which q ends, and a pipe or file gets CSV.
     """
     _check(flags, input_spec.input)
     source = open_input(input_spec)
     rate = source.samp_rate
+    unasked = flags.png is None and flags.csv is None
+    for_bars = unasked and sys.stdout.isatty()
     scale = make_scale(scale_spec, rate, source.is_complex, _PICTURE_BINS if flags.png else 16)
+    window_name = flags.window or (_BARS_WINDOW if for_bars else _WINDOWS[0])
+    if for_bars and (flags.window, scale_spec.length, scale_spec.sharpness) == (None, None, None):
+        lengths = [min(_BARS_LENGTH_FACTOR * length, MAX_LENGTH) for length in scale.lengths]
+        scale = spectrum.Scale(scale.freqs, lengths)
     hop = _hop(flags, source)
     make_bank = spectrum.bank_cf if source.is_complex else spectrum.bank_ff
-    kind = getattr(window, "WIN_" + flags.window.upper().replace("-", "_"))
+    kind = getattr(window, "WIN_" + window_name.upper().replace("-", "_"))
     bank = make_bank(rate, *scale, hop=hop, average=True, window=kind)
 
     first_s, interval_s = max(scale.lengths) / rate, hop / rate
-    levels = LevelRange(flags.top, flags.range)
-    unasked = flags.png is None and flags.csv is None
-    bars = (
-        Bars(scale.freqs, levels, first_s, interval_s) if unasked and sys.stdout.isatty() else None
-    )
+    levels = LevelRange(flags.top, flags.range or (_BARS_RANGE_DB if for_bars else _RANGE_DB))
+    bars = Bars(scale.freqs, levels, first_s, interval_s) if for_bars else None
     csv = "-" if unasked and not bars else flags.csv
     picture = Spectrogram(scale.freqs, first_s, interval_s) if flags.png else None
 
@@ -105,10 +123,10 @@ def command(input_spec: InputSpec, scale_spec: ScaleSpec, flags: _Flags) -> int:
         sink, top = _PowerSink(len(scale.freqs), consumers), gr.top_block()
         pace = [_throttle(source)] if bars and not source.live else []
         top.connect(source.block, *pace, bank, sink)
-        redraw = stack.enter_context(bars.shown()) if bars else None
+        on_tick = stack.enter_context(_interactive(bars)) if bars else None
         progress = not bars and not (csv == "-" and sys.stdout.isatty())
         try:
-            ended_by = run(top, source, redraw, progress=progress, tick_s=_INTERVAL_S)
+            ended_by = run(top, source, on_tick, progress=progress, tick_s=_INTERVAL_S)
         finally:  # what was received before a device failed is still worth having
             if picture and flags.png and sink.frames:
                 picture.save(flags.png, source.name, levels)
@@ -120,8 +138,22 @@ def command(input_spec: InputSpec, scale_spec: ScaleSpec, flags: _Flags) -> int:
     return 1
 
 
+@contextmanager
+def _interactive(bars: Bars) -> Iterator[Callable[[], None]]:
+    """Yields the function that redraws the bars and obeys the keys."""
+    with typed_keys() as typed, bars.shown() as redraw:
+
+        def on_tick() -> None:
+            redraw()
+            if b"q" in typed().lower():
+                signal.raise_signal(signal.SIGINT)  # which `run` takes as the request to end
+
+        yield on_tick
+
+
 def _check(flags: _Flags, input_name: str) -> None:
-    require_within("--range", flags.range, 1, 300)
+    if flags.range is not None:
+        require_within("--range", flags.range, 1, 300)
     if flags.top is not None:
         require_finite("--top", flags.top)
     if flags.png == "-":

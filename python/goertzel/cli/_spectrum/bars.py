@@ -55,9 +55,9 @@ class Bars:
         for index, freq in enumerate(self._freqs[::merged]):
             if len(labels) <= index * cell <= room - len(_short(freq)):
                 labels = labels.ljust(index * cell) + _short(freq) + " "
-        return text.append(
-            f"{'Hz ':>{_AXIS_WIDTH}}{labels}\n{max(0, self._time_s):{_AXIS_WIDTH - 3}.1f} s"
-        )
+        text.append(f"{'Hz ':>{_AXIS_WIDTH}}{labels}\n")
+        text.append(f"{max(0, self._time_s):{_AXIS_WIDTH - 3}.1f} s")
+        return text.append("   q quits", "dim")
 
     @contextmanager
     def shown(self) -> Iterator[Callable[[], None]]:
