@@ -11,10 +11,6 @@
 
 #include "dcf77_frame.h"
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
 /* dcf77_level() of a carrier whose amplitude is one step of the ADC. */
 #define DCF77_LEVEL_PER_STEP 128
 
@@ -66,9 +62,5 @@ const dcf77_minute* dcf77_earlier_minute(const dcf77_receiver* receiver);
 
 /* The bin's average amplitude, for aiming the antenna. */
 uint32_t dcf77_level(const dcf77_receiver* receiver);
-
-#ifdef __cplusplus
-}
-#endif
 
 #endif

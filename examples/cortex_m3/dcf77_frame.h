@@ -5,10 +5,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
 /* The receiver's unit of time is the Goertzel window, 10 ms. */
 #define DCF77_WINDOWS_PER_S 100
 
@@ -48,9 +44,5 @@ typedef struct
 
 /* Takes the second that ends at the window count `now`. Returns the minute that begins, or NULL. */
 const dcf77_minute* dcf77_frames_push(dcf77_frames* frames, dcf77_symbol symbol, uint32_t now);
-
-#ifdef __cplusplus
-}
-#endif
 
 #endif

@@ -5,7 +5,9 @@ import subprocess
 import _firmware as firmware
 import numpy as np
 import pytest
+import soundfile
 from support.command import run
+from support.recordings import recording
 
 START = "2026-05-04T10:20:40+02:00"
 
@@ -94,6 +96,21 @@ def test_a_dropout_of_up_to_30_ms_twice_a_second(host):
     for first in random.integers(len(samples), size=2 * 141):
         samples[first : first + random.integers(720)] = 2048
     assert right_minutes(host, samples.tobytes()) == ["10:22", "10:23"]
+
+
+@pytest.mark.parametrize("name", ["module_glitchy_30min.wav", "module_power_cut.wav"])
+def test_a_real_modules_glitches_keyed_onto_a_carrier(host, name):
+    path, truth = recording(name)
+    pulses, rate = soundfile.read(path)
+    milliseconds = pulses[(np.arange(int(truth["seconds"]) * 1000) * rate) // 1000]
+    envelopes = np.where(milliseconds > (pulses.min() + pulses.max()) / 2, 75, 500)
+    carrier = np.cos(2 * np.pi * 5500 / 24000 * np.arange(24000))
+    seconds = (firmware.as_adc(each.repeat(24) * carrier) for each in envelopes.reshape(-1, 1000))
+    found = firmware.minutes(firmware.run_host(host, seconds))
+    assert len(found) >= len(truth["minutes"])
+    clock = truth["clock"]
+    errors_s = [firmware.offset_error_s(minute, clock["time"], clock["ppm"]) for minute in found]
+    assert errors_s == pytest.approx([clock["offset"]] * len(found), abs=0.04)
 
 
 def test_it_recovers_from_a_dead_input_and_lost_samples(host):

@@ -122,9 +122,7 @@ def test_the_31st_of_april_is_refused_even_on_the_right_weekday(host):
     assert receive(host, [changed(bits, {40, 41, 45, 58}) for bits in sent]) == []
 
 
-@pytest.mark.parametrize(
-    "places", [{23, 24}, {29, 31}, {17, 18}, {17, 18, 29, 30}], ids=str
-)
+@pytest.mark.parametrize("places", [{23, 24}, {29, 31}, {17, 18}, {17, 18, 29, 30}], ids=str)
 def test_a_wrong_frame_that_passes_the_checks_is_left_out(host, places):
     """Twice the same one. The last kind names the right instant in the wrong zone."""
     sent, times = frames(NOON, 6)

@@ -1,9 +1,11 @@
 import json
+import os
 import subprocess
 
 import numpy as np
 import pytest
 from gnuradio import goertzel
+from gnuradio.goertzel.spectrum._design.receiver_config import receiver_config
 from support.command import run
 from support.spectrum import tone
 
@@ -103,6 +105,27 @@ def test_the_report_for_the_papers_receiver():
     assert {"22485.7", "25433.3", "0.261052384"} <= set(run("design", *flags).stdout.split())
 
 
+@pytest.mark.parametrize("columns", [50, 80])
+def test_the_tables_fit_the_terminal_and_lose_nothing(columns):
+    flags = ["--rate", "44.1k", "--carrier", "77.5k", "--bandwidth", "2.4k", "--scale", "log"]
+    narrow, wide = (
+        run("design", *flags, "--predecimate", env={**os.environ, "COLUMNS": str(width)}).stdout
+        for width in (columns, 200)
+    )
+    assert max(map(len, narrow.splitlines())) <= columns < max(map(len, wide.splitlines()))
+    assert set(narrow.split()) == set(wide.split())
+
+
+@pytest.mark.parametrize("carrier_hz", [77500, 60000.1])
+def test_the_receiver_takes_every_listed_range_to_its_ends_and_no_further(carrier_hz):
+    for span in goertzel.bandpass_rates(carrier_hz, 2400):
+        for rate, outwards in (span.lowest_hz, -0.01), (span.highest_hz, 0.01):
+            assert "DCF77_C " in receiver_config(rate, carrier_hz, 2400)
+            with pytest.raises(ValueError, match="mirror") as refusal:
+                receiver_config(rate + outwards, carrier_hz, 2400)
+            assert receiver_config(float(str(refusal.value).split()[-1]), carrier_hz, 2400)
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
@@ -112,6 +135,10 @@ def test_the_report_for_the_papers_receiver():
         (["--rate", "8k", "--header", "-", "--name", "a b"], "name"),
         (["--rate", "8k", "--header", "no/such.h"], "no folder"),
         (["--carrier", "1k", "--bandwidth", "3k"], "bandwidth"),
+        (["--receiver", "-", "--rate", "25.8k"], "mirror"),
+        (["--receiver", "-", "--length", 100], "--length"),
+        (["--receiver", "-", "--rate", "1M", "--carrier", "2k"], "overflow"),
+        (["--receiver", __file__], "--overwrite"),
     ],
 )
 def test_bad_flags_get_one_line(flags, cause):

@@ -3,6 +3,7 @@ import os
 import pty
 import re
 import subprocess
+import termios
 
 import numpy as np
 import pytest
@@ -63,22 +64,57 @@ def test_a_long_picture_keeps_its_proportions(tmp_path):
     assert bright / (bright + dark) == pytest.approx(0.78, abs=0.05)
 
 
-def test_a_terminal_gets_bars_of_16_levels(wav):
+def at_a_terminal(*arguments, key=b"", stdin=None):
+    """Types `key` once the bars have run for a while. Returns the status and all that was shown."""
     reader, terminal = pty.openpty()
+    modes = termios.tcgetattr(reader)
     settings = {**os.environ, "TERM": "xterm", "COLUMNS": "88", "LINES": "30", "PYTHONUTF8": "1"}
-    process = subprocess.Popen([*COMMAND, "spectrum", wav], stdout=terminal, env=settings)
+    as_its_own_terminal = ["setsid", "--wait", "sh", "-c", 'exec "$@" 3<"$0"', os.ttyname(terminal)]
+    command = [*as_its_own_terminal, *COMMAND, "spectrum", *arguments]
+    process = subprocess.Popen(command, stdin=stdin or terminal, stdout=terminal, env=settings)
     os.close(terminal)
     output = b""
-    with contextlib.suppress(OSError), open(reader, "rb", buffering=0) as screen:
-        while chunk := screen.read(65536):
-            output += chunk
-    assert process.wait() == 0
-    assert output.count(b"Hz") > 3
-    *rows, labels, _ = re.sub(r"\x1b\[[0-9;?]*\w", "", output.decode()).rstrip().split("\r\n")[-18:]
+    with open(reader, "rb", buffering=0) as screen:
+        with contextlib.suppress(OSError):
+            while chunk := screen.read(65536):
+                output += chunk
+                if key and re.search(rb"\.[3-9] s", output):
+                    os.write(reader, key)
+                    key = b""
+        assert termios.tcgetattr(reader) == modes
+    return process.wait(), output.decode()
+
+
+def last_bars(output):
+    *rows, labels, _ = re.sub(r"\x1b\[[0-9;?]*\w", "", output).rstrip().split("\r\n")[-18:]
     rows[0] = rows[0].rpartition("\r")[2]
     heights = [sum(row[8 + 5 * bar :].startswith("█") for row in rows) for bar in range(16)]
-    assert heights[8] == 16 > max(heights[:7] + heights[10:])
-    assert labels.split()[1::5] == ["50", "200", "800", "3.2k"]
+    return heights, labels.split()
+
+
+def test_a_terminal_gets_bars_of_16_levels(wav):
+    status, output = at_a_terminal(wav, "--top", "-6")
+    assert status == 0 and output.count("Hz") > 3
+    heights, labels = last_bars(output)
+    assert heights[8] == 16 > max(heights[:8] + heights[9:])
+    assert not any(heights[:7] + heights[11:])
+    assert labels[1::5] == ["50", "200", "800", "3.2k"]
+
+
+def test_a_tone_between_two_bars_lights_both_and_few_others(tmp_path):
+    between_hz = np.geomspace(50, 3200, 16)[8:10].mean()
+    soundfile.write(tmp_path / "a.wav", 0.5 * tone(4000, between_hz / 8000), 8000, "FLOAT")
+    heights, _ = last_bars(at_a_terminal(tmp_path / "a.wav", "--top", "-6")[1])
+    assert min(heights[8:10]) >= 14 and np.count_nonzero(heights) <= 4
+
+
+@pytest.mark.parametrize("piped", [False, True])
+def test_q_ends_the_bars_and_restores_the_terminal(piped):
+    """Neither input would end for days."""
+    with open("/dev/zero", "rb") as zeros:
+        endless = ["-", "--format", "s16", "--rate", "8k"] if piped else ["sim", "--duration", "1e6"]
+        status, output = at_a_terminal(*endless, key=b"xq", stdin=zeros if piped else None)
+    assert status == 0 and "q quits" in output
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def command(input_spec: InputSpec, scale_spec: ScaleSpec, flags: _Flags) -> int:
         sink, top = _PowerSink(len(scale.freqs), consumers), gr.top_block()
         pace = [_throttle(source)] if bars and not source.live else []
         top.connect(source.block, *pace, bank, sink)
-        on_tick = stack.enter_context(_interactive(bars)) if bars else None
+        on_tick = stack.enter_context(_interactive(bars, top if pace else None)) if bars else None
         progress = not bars and not (csv == "-" and sys.stdout.isatty())
         try:
             ended_by = run(top, source, on_tick, progress=progress, tick_s=_INTERVAL_S)
@@ -139,7 +139,7 @@ def command(input_spec: InputSpec, scale_spec: ScaleSpec, flags: _Flags) -> int:
 
 
 @contextmanager
-def _interactive(bars: Bars) -> Iterator[Callable[[], None]]:
+def _interactive(bars: Bars, playback: gr.top_block | None) -> Iterator[Callable[[], None]]:
     """Yields the function that redraws the bars and obeys the keys."""
     with typed_keys() as typed, bars.shown() as redraw:
 
@@ -147,6 +147,8 @@ def _interactive(bars: Bars) -> Iterator[Callable[[], None]]:
             redraw()
             if b"q" in typed().lower():
                 signal.raise_signal(signal.SIGINT)  # which `run` takes as the request to end
+                if playback:
+                    playback.stop()  # or what waits before the throttle would play on for seconds
 
         yield on_tick
 

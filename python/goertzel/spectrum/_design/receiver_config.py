@@ -49,11 +49,13 @@ _HEADER = Template("""\
 """)
 
 
-def _nearest_valid_rate(samp_rate: float, carrier_hz: float, bandwidth_hz: float) -> float:
-    """The centre of a range of band-pass rates, or the lowest low-pass rate."""
+def _nearest_valid_rate(samp_rate: float, carrier_hz: float, bandwidth_hz: float) -> int:
+    """In whole Hz: the centre of a range of band-pass rates, or the lowest low-pass rate."""
     spans = bandpass_rates(carrier_hz, bandwidth_hz)
-    rates = [(span.lowest_hz + span.highest_hz) / 2 for span in spans]
-    return min([*rates, 2 * carrier_hz + bandwidth_hz], key=lambda rate: abs(rate - samp_rate))
+    rates = [round((span.lowest_hz + span.highest_hz) / 2) for span in spans]
+    rates.append(math.ceil(2 * carrier_hz + bandwidth_hz))
+    valid = (rate for rate in rates if band_is_clear(rate, carrier_hz, bandwidth_hz))
+    return min(valid, key=lambda rate: abs(rate - samp_rate))
 
 
 def receiver_config(samp_rate: float, carrier_hz: float, bandwidth_hz: float) -> str:
@@ -65,7 +67,7 @@ def receiver_config(samp_rate: float, carrier_hz: float, bandwidth_hz: float) ->
         nearest_hz = _nearest_valid_rate(samp_rate, carrier_hz, bandwidth_hz)
         raise ValueError(
             f"at --rate {samp_rate:.10g} the band overlaps its own mirror image; "
-            f"try {nearest_hz:.0f}"
+            f"try {nearest_hz}"
         )
     window = samp_rate / _WINDOWS_PER_S
     [design] = fixed_point_bins(samp_rate, [carrier_hz], math.ceil(window), MAX_BITS)
