@@ -101,6 +101,11 @@ def test_a_terminal_gets_bars_of_16_levels(wav):
     assert labels[1::5] == ["50", "200", "800", "3.2k"]
 
 
+def test_the_bars_take_the_window_and_range_that_are_given(wav):
+    _, output = at_a_terminal(wav, "--window", "rectangular", "--range", "64", "--top", "0")
+    assert "-60 dB" in output and np.count_nonzero(last_bars(output)[0]) > 12
+
+
 def test_a_tone_between_two_bars_lights_both_and_few_others(tmp_path):
     between_hz = np.geomspace(50, 3200, 16)[8:10].mean()
     soundfile.write(tmp_path / "a.wav", 0.5 * tone(4000, between_hz / 8000), 8000, "FLOAT")
@@ -111,8 +116,8 @@ def test_a_tone_between_two_bars_lights_both_and_few_others(tmp_path):
 @pytest.mark.parametrize("piped", [False, True])
 def test_q_ends_the_bars_and_restores_the_terminal(piped):
     """Neither input would end for days."""
+    endless = ["-", "--format", "s16", "--rate", "8k"] if piped else ["sim", "--duration", "1e6"]
     with open("/dev/zero", "rb") as zeros:
-        endless = ["-", "--format", "s16", "--rate", "8k"] if piped else ["sim", "--duration", "1e6"]
         status, output = at_a_terminal(*endless, key=b"xq", stdin=zeros if piped else None)
     assert status == 0 and "q quits" in output
 

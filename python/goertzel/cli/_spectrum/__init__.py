@@ -5,11 +5,12 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import click
 import numpy as np
+from click.core import ParameterSource
 from gnuradio import blocks, gr
 from gnuradio.fft import window
 
@@ -40,13 +41,13 @@ _BARS_RANGE_DB = 32
 
 @dataclass(frozen=True)
 class _Flags:
-    window: str | None
+    window: str
     interval: float | None
     png: str | None
     csv: str | None
     unit: str
     top: float | None
-    range: float | None
+    range: float
     overwrite: bool
 
 
@@ -54,6 +55,7 @@ _OPTIONS = [
     click.option(
         "--window",
         type=click.Choice(_WINDOWS),
+        default=_WINDOWS[0],
         help=f"[default: {_WINDOWS[0]}; {_BARS_WINDOW} for bars]",
     ),
     click.option("--interval", type=float, metavar="S", help="Between spectra.  [default: 0.05]"),
@@ -65,6 +67,7 @@ _OPTIONS = [
         "--range",
         type=float,
         metavar="DB",
+        default=_RANGE_DB,
         help=f"Shown below it.  [default: {_RANGE_DB}; {_BARS_RANGE_DB} for bars]",
     ),
     click.option("--overwrite", is_flag=True, help="Let --png and --csv replace files."),
@@ -100,17 +103,15 @@ def command(input_spec: InputSpec, scale_spec: ScaleSpec, flags: _Flags) -> int:
     unasked = flags.png is None and flags.csv is None
     for_bars = unasked and sys.stdout.isatty()
     scale = make_scale(scale_spec, rate, source.is_complex, _PICTURE_BINS if flags.png else 16)
-    window_name = flags.window or (_BARS_WINDOW if for_bars else _WINDOWS[0])
-    if for_bars and (flags.window, scale_spec.length, scale_spec.sharpness) == (None, None, None):
-        lengths = [min(_BARS_LENGTH_FACTOR * length, MAX_LENGTH) for length in scale.lengths]
-        scale = spectrum.Scale(scale.freqs, lengths)
+    if for_bars:
+        flags, scale = _with_defaults_for_bars(flags, scale)
     hop = _hop(flags, source)
     make_bank = spectrum.bank_cf if source.is_complex else spectrum.bank_ff
-    kind = getattr(window, "WIN_" + window_name.upper().replace("-", "_"))
+    kind = getattr(window, "WIN_" + flags.window.upper().replace("-", "_"))
     bank = make_bank(rate, *scale, hop=hop, average=True, window=kind)
 
     first_s, interval_s = max(scale.lengths) / rate, hop / rate
-    levels = LevelRange(flags.top, flags.range or (_BARS_RANGE_DB if for_bars else _RANGE_DB))
+    levels = LevelRange(flags.top, flags.range)
     bars = Bars(scale.freqs, levels, first_s, interval_s) if for_bars else None
     csv = "-" if unasked and not bars else flags.csv
     picture = Spectrogram(scale.freqs, first_s, interval_s) if flags.png else None
@@ -138,6 +139,20 @@ def command(input_spec: InputSpec, scale_spec: ScaleSpec, flags: _Flags) -> int:
     return 1
 
 
+def _with_defaults_for_bars(flags: _Flags, scale: spectrum.Scale) -> tuple[_Flags, spectrum.Scale]:
+    def given(name: str) -> bool:
+        return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
+
+    if not given("range"):
+        flags = replace(flags, range=_BARS_RANGE_DB)
+    if not given("window"):
+        flags = replace(flags, window=_BARS_WINDOW)
+    if not any(map(given, ["window", "length", "sharpness"])):
+        lengths = [min(_BARS_LENGTH_FACTOR * length, MAX_LENGTH) for length in scale.lengths]
+        scale = spectrum.Scale(scale.freqs, lengths)
+    return flags, scale
+
+
 @contextmanager
 def _interactive(bars: Bars, playback: gr.top_block | None) -> Iterator[Callable[[], None]]:
     """Yields the function that redraws the bars and obeys the keys."""
@@ -154,8 +169,7 @@ def _interactive(bars: Bars, playback: gr.top_block | None) -> Iterator[Callable
 
 
 def _check(flags: _Flags, input_name: str) -> None:
-    if flags.range is not None:
-        require_within("--range", flags.range, 1, 300)
+    require_within("--range", flags.range, 1, 300)
     if flags.top is not None:
         require_finite("--top", flags.top)
     if flags.png == "-":

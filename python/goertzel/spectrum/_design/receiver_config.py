@@ -66,8 +66,7 @@ def receiver_config(samp_rate: float, carrier_hz: float, bandwidth_hz: float) ->
     if not band_is_clear(samp_rate, carrier_hz, bandwidth_hz):
         nearest_hz = _nearest_valid_rate(samp_rate, carrier_hz, bandwidth_hz)
         raise ValueError(
-            f"at --rate {samp_rate:.10g} the band overlaps its own mirror image; "
-            f"try {nearest_hz}"
+            f"at --rate {samp_rate:.10g} the band overlaps its own mirror image; try {nearest_hz}"
         )
     window = samp_rate / _WINDOWS_PER_S
     [design] = fixed_point_bins(samp_rate, [carrier_hz], math.ceil(window), MAX_BITS)
