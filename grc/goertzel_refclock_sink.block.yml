@@ -43,7 +43,6 @@ inputs:
 
 asserts:
 - ${ samp_rate > 0 }
-- ${ len(chrony_socket) > 0 or shm_unit >= 0 }
 - ${ -1 <= shm_unit <= 255 }
 - ${ abs(calibration_s) <= 10 }
 - ${ 0 <= distance_km <= 20000 }
@@ -66,8 +65,8 @@ documentation: |-
 
   Parameters:
       chrony Socket: the path in chrony's "refclock SOCK". Empty is none.
-      SHM Unit: of ntpd's driver 28 or chrony's "refclock SHM". -1 is none.
+      SHM Unit: of ntpd's driver 28 or chrony's "refclock SHM". -1 is none. With neither, the block is idle.
       Calibration: the delay from the antenna to this block.
-      Distance: from the transmitter at Mainflingen.
+      Distance: from the transmitter.
 
 file_format: 1

@@ -66,6 +66,7 @@ asserts:
 - ${ reconnect_s >= 0 }
 - ${ 225000 < samp_rate <= 300000 or 900000 < samp_rate <= 3200000 }
 - ${ not (direct_sampling and upconverter) }
+- ${ not direct_sampling or automatic_gain or gain_db == 0 }
 - ${ center_hz >= 0 }
 - ${ upconverter >= 0 }
 - ${ -50 <= gain_db <= 150 }
@@ -93,8 +94,9 @@ documentation: |-
       Sample Rate: 225001 to 300000, or 900001 to 3200000.
       Centre: the frequency at the antenna that lies at 0 Hz.
       Upconverter: the frequency that it adds.
+      Gain: 0 to 49.6 dB with the usual tuners, and only 0 in direct sampling.
       Crystal Error: rarely needed, as the receiver searches for the carrier.
-      Bias Tee: powers an active antenna through the cable.
+      Bias Tee: powers an active antenna through the cable. Off leaves the server's as it is.
       Direct Sampling: bypasses the tuner of an RTL-SDR Blog V3. Set Upconverter to None.
       Reconnect For: how long to keep trying when the link drops.
       Duration: 0 never ends.

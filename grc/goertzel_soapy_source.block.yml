@@ -70,10 +70,11 @@ documentation: |-
       IQ samples. DCF77 lies at 77500 Hz less the centre: -40 kHz by default, clear of the spike at 0 Hz. The tag "overrun" marks lost samples.
 
   Parameters:
-      Device: SoapySDR's arguments, such as driver=airspyhf.
+      Device: SoapySDR's arguments, such as driver=airspyhf, or driver=rtlsdr,direct_samp=2.
       Sample Rate: one that the radio has.
       Centre: the frequency at the antenna that lies at 0 Hz.
       Upconverter: the frequency that it adds.
+      Gain: within the radio's range.
       Crystal Error: rarely needed, as the receiver searches for the carrier.
       Duration: 0 never ends.
 

@@ -55,7 +55,7 @@ documentation: |-
 
   Parameters:
       Device: ALSA's name, such as hw:1,0. Empty is the default one, which often resamples and so removes the carrier.
-      Channel: from 1. With 0 the card is read as mono.
+      Channel: from 1. 0 also takes the first.
       Duration: 0 never ends.
 
 file_format: 1

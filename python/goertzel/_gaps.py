@@ -10,6 +10,8 @@ import pmt
 OVERRUN_TAG = "overrun"  # how many zeros stand in for lost samples from here; 0 if not known
 RX_TIME_TAG = "rx_time"  # UHD's: (whole seconds, fraction)
 HOST_TIME_TAG = "host_time"  # (whole seconds, fraction, id of the clock of this computer)
+# (time on CLOCK_MONOTONIC_RAW, seconds): so much of the stream from here had been taken by then
+ARRIVAL_TAG = "arrival"
 
 _STAMP_ERROR_S = 0.002
 _RATE_ERROR = 1e-3  # between the stated rate and the stamps' clock

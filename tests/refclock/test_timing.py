@@ -1,5 +1,6 @@
 """From buffers and seconds to measurements, against simulated clocks."""
 
+import time
 from datetime import datetime, timezone
 
 import numpy as np
@@ -21,6 +22,7 @@ def receive(
     noticed_after_s=30,
     busy=lambda stream_s: 0,
     slew=lambda true_s: 0,
+    also=lambda timer, stream_s, now: None,
     **fields,
 ):
     """By second of the stream: the measurement, and its error in seconds."""
@@ -32,6 +34,7 @@ def receive(
         steered_s = arrival_s + slew(arrival_s)
         system_ns = round(start.timestamp()) * 10**9 + round((steered_s + SYSTEM_ERROR_S) * 1e9)
         now = Clocks(5000 + arrival_s * (1 + 30e-6), 9000 + steered_s, system_ns)
+        also(timer, stream_s, now)
         timer.note_samples(stream_s, now)
         if stream_s > (second + 1.2) * speed:
             # The receiver goes on counting seconds until it notices a loss.
@@ -107,10 +110,57 @@ def test_a_leap_second_is_announced_only_before_a_months_end_and_not_measured():
     assert set(warnings("2025-07-02T01:59:00+02:00").values()) == {False}
 
 
+def test_a_station_that_announces_no_leap_second_is_not_believed_after_a_months_end():
+    start = datetime(2025, 6, 30, 23, 59, tzinfo=timezone.utc)
+    assert set(receive(370, start, station="msf")) & set(range(56, 361)) == {56, 360}
+    assert set(receive(70, start, station="dcf77")) >= set(range(56, 66))
+
+
+def test_a_leap_second_that_is_announced_all_month_is_passed_on_for_its_last_hour():
+    start = datetime(2025, 6, 30, 22, 59, tzinfo=timezone.utc)
+    results = receive(70, start, station="wwvb", leap_second_announced=True)
+    assert [results[second][0].leap_second_ahead for second in (59, 60)] == [False, True]
+
+
+def test_the_delay_is_learnt_anew_after_a_declared_gap_too_short_to_see():
+    def declare(timer, stream_s, now):
+        if abs(stream_s - 99.55) < 0.01:
+            timer.note_gap(99.5, None)
+
+    results = receive(lost=lambda stream_s: 0.002 * (stream_s > 99.5), also=declare)
+    assert not set(results) & set(range(99, 106))
+    # Here the receiver's seconds have not moved with the loss, so the error is the loss itself.
+    assert [results[second][1] for second in range(125, 135)] == pytest.approx(
+        [-0.002] * 10, abs=5e-4
+    )
+
+
+def test_no_second_among_the_zeros_of_a_filled_gap_is_sent():
+    def declare(timer, stream_s, now):
+        if abs(stream_s - 100.55) < 0.01:
+            timer.note_gap(100.5, 3)
+
+    assert set(range(95, 110)) - set(receive(120, also=declare)) == {100, 101, 102, 103}
+
+
+@pytest.mark.parametrize("clock", [time.CLOCK_REALTIME, time.CLOCK_MONOTONIC])
+@pytest.mark.parametrize("age_s", [0, 3600])
+def test_the_kernels_stamps_take_a_pipes_delay_off_unless_they_are_replayed(clock, age_s):
+    zero_s = START.timestamp() + SYSTEM_ERROR_S if clock == time.CLOCK_REALTIME else 9000
+
+    def stamp(timer, stream_s, now):
+        if abs(stream_s % 1 - 0.2) < 0.01:
+            time_ns = round((zero_s + stream_s + LEAST_DELAY_S - age_s) * 1e9)
+            timer.note_kernel_stamp(stream_s, time_ns, clock, now)
+
+    results = receive(30, busy=lambda stream_s: 0.4, also=stamp)
+    assert len(results) == (0 if age_s else 29)
+    assert age_s or worst_error_s(results) < 1e-5
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        ("chrony_socket", None),
         ("chrony_socket", "x" * 200),
         ("shm_unit", -1),
         ("calibration_s", np.nan),

@@ -45,8 +45,10 @@ def test_every_block_compiles_and_runs(tmp_path):
         blocks = [
             block("receiver", "goertzel_dcf77_receiver", type="complex"),
             block("clock", "goertzel_refclock_sink", chrony_socket="absent.sock"),
+            block("idle", "goertzel_refclock_sink", chrony_socket=""),
         ]
         connections = ["rtlsdr_in 0 receiver 0", "rtlsdr_in 0 clock 0", "receiver time clock time"]
+        connections += ["rtlsdr_in 0 idle 0", "receiver time idle time"]
         for name, (kind, parameters) in sources.items():
             blocks += [
                 block(f"{name}_in", f"goertzel_{name}_source", duration_s="0.1", **parameters),
@@ -56,7 +58,7 @@ def test_every_block_compiles_and_runs(tmp_path):
         card = sound_card_environment(tmp_path, np.full(400000, 0.25))
         warnings = run_flowgraph(tmp_path, blocks, connections, card | usb.usb_environment())
     assert "cannot feed chrony" in warnings
-    assert usb.connections[0]["frequency"] == remote.connections[0]["frequency"] == 125_117_500
+    assert [each.connections[0]["frequency"] for each in (usb, remote)] == [125_117_500] * 2
     lengths = [len(read(tmp_path / f"out_{name}")[0]) for name in sources]
     assert lengths == [24000, 24000, 19200, 24000]
 

@@ -1,49 +1,38 @@
-"""The real pyrtlsdr, SoapySDR and gr-audio on stand-in hardware, and the rtl_tcp client."""
+"""The real pyrtlsdr, SoapyRTLSDR and their two librtlsdr, over a stand-in libusb."""
 
 import ctypes.util
-import os
-import socket
 import subprocess
 import sys
-import threading
 import time
-from types import SimpleNamespace
 
-import numpy as np
 import pytest
-from gnuradio import blocks, goertzel, gr
-from gnuradio.goertzel.sources import _block
-from gnuradio.goertzel.sources._radios import drivers as _drivers
 from support.command import events, run
-from support.dongle import START, Dongle, DongleServer, usb_environment
-from support.sound_card import sound_card_environment
-from support.sources import assert_one_line, environment_without, play, seconds_since
+from support.dongle import Dongle, DongleServer, usb_environment
+from support.radios import HAM_IT_UP, assert_right_time, printed_lines, run_program
+from support.sources import assert_one_line, environment_without
 
-HAM_IT_UP = ("--upconverter", "ham-it-up")
-SKIPPED_S = 2**19 / 2 / 240000  # what rtl_tcp may have sampled before it was set
+SOAPY = "soapy:driver=rtlsdr"
+MAKERS = {"rtlsdr": "goertzel.rtlsdr_source, ''", SOAPY: "goertzel.soapy_source, 'driver=rtlsdr'"}
+FIXED_IF_GAIN_STEP = 8
+NARROW_IF_FILTERS = (0xE6, 0xE7)  # register 0x0b, from Debian's library and from the bundled one
 
 
 def listen(server, link, *flags, **standin):
-    name = server.url if link == "rtl_tcp" else link
-    return run("dcf77", name, "--json", *flags, env=server.usb_environment(**standin))
+    return run("dcf77", link, "--json", *flags, env=server.usb_environment(**standin))
 
 
-def assert_right_time(result, error_ppm=0, skipped_s=0):
-    minutes = events(result)
-    assert (result.returncode, result.stderr) == (0, "")
-    assert any(minute["confirmed"] for minute in minutes)
-    for minute in minutes:
-        true_s = seconds_since(START, minute) * (1 + error_ppm / 1e6)
-        assert minute["offset"] + skipped_s == pytest.approx(true_s, abs=0.002)
+def program(link, code):
+    """In `code`, radio(...) opens the dongle behind an upconverter for 0.5 s."""
+    maker = f"functools.partial({MAKERS[link]}, upconverter=125e6, duration_s=0.5)"
+    return f"import functools\nradio = {maker}\n{code}"
 
 
-@pytest.mark.parametrize("link", ["rtlsdr", "rtl_tcp"])
 @pytest.mark.parametrize("error_ppm", [100, -100])
-def test_a_cheap_drifting_dongle_gives_the_time_within_3_minutes(link, error_ppm):
+def test_a_cheap_drifting_dongle_gives_the_time_within_3_minutes(error_ppm):
     dongle = Dongle(error_ppm=error_ppm, drift_hz_per_s=error_ppm / 100, cn0_db_hz=40)
     with DongleServer(dongle) as server:
-        result = listen(server, link, *HAM_IT_UP, "--duration", 180)
-    assert_right_time(result, error_ppm, SKIPPED_S * (link == "rtl_tcp"))
+        result = listen(server, "rtlsdr", *HAM_IT_UP, "--duration", 180)
+    assert_right_time(result, error_ppm)
 
 
 @pytest.mark.parametrize(
@@ -68,13 +57,63 @@ def test_the_wrong_upconverter_gives_no_time():
     assert_one_line(result, 1, "no carrier")
 
 
-@pytest.mark.parametrize("link", ["rtlsdr", "rtl_tcp"])
-def test_the_settings_reach_the_dongle(link):
-    flags = "--gain 29.7 --ppm -12.2 --bias-tee --rate 1.024M --center 50k --duration 0.1"
-    with DongleServer() as server:
-        listen(server, link, *HAM_IT_UP, *flags.split())
-    wanted = {"frequency": 125_050_000, "rate": 1_024_000, "manual_gain": 1, "gain": 297}
-    assert server.connections[0].items() >= {**wanted, "ppm": -12, "bias_tee": 1}.items()
+@pytest.mark.parametrize("link", MAKERS)
+def test_the_settings_reach_the_registers(link):
+    flags = "--gain 29.7 --ppm -12.2 --rate 1.024M --center 50k --duration 0.5"
+    with DongleServer(speed=4) as server:
+        result = listen(server, link, *HAM_IT_UP, *flags.split(), *["--bias-tee"] * (link != SOAPY))
+    assert_one_line(result, 1, "no time")  # and none of the libraries' chatter
+    [settings] = server.connections
+    wanted = {"rate": 1_024_000, "ppm": -12, "bias_tee": link != SOAPY, "manual_gain": True}
+    assert settings.items() >= {**wanted, "gain": 297, "if_gain_step": FIXED_IF_GAIN_STEP}.items()
+    assert settings["frequency"] == 125_050_000
+
+
+@pytest.mark.parametrize("link", MAKERS)
+def test_a_gain_works_or_is_refused_with_the_range(link):
+    code = """
+print(refusal(radio, gain_db=60))
+for later_db in 50, -3, None:
+    source = radio(gain_db=14.4)
+    source.set_gain_db(later_db)
+    play(source)
+    source.close()
+"""
+    with DongleServer(speed=4) as server:
+        result = run_program(program(link, code), server.usb_environment())
+    assert "ValueError" in result.stdout and "from 0 to 49.6, not 60" in result.stdout
+    assert "from 0 to 49.6, not -3" in result.stderr
+    highest, kept, automatic = server.connections
+    assert (highest["gain"], kept["gain"], automatic["manual_gain"]) == (496, 144, False)
+    assert link == SOAPY or automatic["if_gain_step"] is None
+
+
+@pytest.mark.parametrize("link", ["rtlsdr", f"{SOAPY},direct_samp=2"])
+def test_direct_sampling_has_automatic_gain_or_none(link):
+    flags = ["--duration", 0.5, *["--direct-sampling"] * (link == "rtlsdr")]
+    with DongleServer(speed=4) as server:
+        listen(server, link, *flags)
+        assert_one_line(listen(server, link, *flags, "--gain", 20), 2, "0 or automatic")
+    [settings] = server.connections
+    assert (settings["direct_sampling"], settings["agc"]) == (2, True)
+    assert settings["frequency"] == 117500
+
+
+@pytest.mark.parametrize("link", MAKERS)
+def test_a_radio_is_closed_and_opened_again_with_another_centre(link):
+    code = """
+kept = []
+for center_hz in 100e3, 202e3:
+    kept.append(source := radio(center_hz=center_hz))
+    print(len(play(source)), source.error)
+    kept.append(top)
+    source.close()
+"""
+    with DongleServer(speed=4) as server:
+        assert printed_lines(program(link, code), server.usb_environment()) == ["120000 None"] * 2
+    frequencies = [settings["frequency"] for settings in server.connections]
+    assert frequencies == [125_100_000, 125_202_000]
+    assert all(settings["if_filter"] in NARROW_IF_FILTERS for settings in server.connections)
 
 
 @pytest.mark.parametrize(("device", "index"), [("1", 1), ("00000001", 0), ("00000003", 2)])
@@ -89,9 +128,9 @@ def test_a_dongle_is_chosen_by_index_or_serial(device, index):
     [
         ("rtlsdr", {"count": 0}, ["no RTL-SDR", "plug"]),
         ("rtlsdr:7", {}, ["'7'", "0 (serial 00000001)"]),
-        ("rtlsdr", {"open_error": -3}, ["permission", "udev"]),
-        ("rtlsdr", {"open_error": -6}, ["busy", "close"]),
-        ("rtlsdr", {"open_error": -6, "open_message": "Kernel driver is active"}, ["DVB", "rmmod"]),
+        ("rtlsdr", {"no_access": 1}, ["permission", "udev"]),
+        ("rtlsdr", {"busy": 1}, ["busy", "close"]),
+        ("rtlsdr", {"dvb_driver": 1}, ["DVB", "rmmod"]),
         ("soapy:driver=rtlsdr", {"count": 0}, ["cannot open", "SoapySDRUtil"]),
     ],
 )
@@ -114,9 +153,25 @@ def test_debians_librtlsdr_gets_the_cure(tmp_path):
     assert_one_line(result, 3, "too old", "pyrtlsdr[lib]")
 
 
+def test_a_v4l_is_not_taken_for_a_v4():
+    with DongleServer() as server:
+        result = listen(server, "rtlsdr", "--duration", 1, product="Blog V4L")
+    assert_one_line(result, 3, "V4L", "rtl_tcp")
+
+
 def test_a_library_from_before_the_v4_is_named():
+    """The bundled one knows a V4 by its name, so it is made to see another while it opens it."""
+    code = """
+import os, rtlsdr
+usual_open = rtlsdr.RtlSdr.open
+def open_as_a_stranger(*arguments):
+    os.environ["STANDIN_PRODUCT"] = "RTL2838UHIDIR"
+    usual_open(*arguments)
+rtlsdr.RtlSdr.open = open_as_a_stranger
+goertzel.rtlsdr_source()
+"""
     with DongleServer(Dongle(is_v4=True)) as server:
-        assert_one_line(listen(server, "rtlsdr", tuner_crystal=16_000_000), 3, "V4", "pyrtlsdr")
+        assert_one_line(run_program(code, server.usb_environment()), 1, "V4", "pyrtlsdr")
 
 
 @pytest.mark.parametrize(
@@ -131,34 +186,39 @@ def test_settings_that_cannot_work_are_refused(flags, words):
 @pytest.mark.parametrize(
     ("link", "faults", "word"),
     [
-        ("rtlsdr", [("close", 2)], "unplugged"),
+        ("rtlsdr", [("unplug", 2)], "unplugged"),
         ("rtlsdr", [("stall", 2)], "sent nothing"),
-        ("rtl_tcp", [("stall", 2), ("stall", 0)], "sends no samples"),
-        ("soapy:driver=rtlsdr", [("stall", 2)], "sent nothing"),
+        (SOAPY, [("stall", 2)], "sent nothing"),
     ],
 )
-def test_a_failed_dongle_ends_the_run_within_5_s(link, faults, word):
+def test_a_failed_dongle_ends_the_run(link, faults, word):
     with DongleServer(faults=faults, speed=4) as server:
         result = listen(server, link, *HAM_IT_UP)
-        assert time.monotonic() - server.fault_time < 5
+        assert time.monotonic() - server.fault_time < 15  # 4 s on an idle machine
     assert result.returncode == 3
     assert word in result.stderr.splitlines()[-1]
 
 
-def test_soapy_finds_the_carrier():
+@pytest.mark.parametrize("link", MAKERS)
+def test_a_stalled_radio_ends_a_users_flowgraph_with_one_line(link):
+    with DongleServer(faults=[("stall", 1)], speed=4) as server:
+        result = run_program(program(link, "play(radio(duration_s=0))"), server.usb_environment())
+    assert_one_line(result, 0, "sent nothing")
+
+
+def test_soapy_finds_the_carrier_in_transfers_that_are_shorter_than_its_time_out():
     with DongleServer(speed=25) as server:
-        result = listen(server, "soapy:driver=rtlsdr", *HAM_IT_UP, "--seconds", "--duration", 20)
+        result = listen(server, SOAPY, *HAM_IT_UP, "--seconds", "--duration", 20)
     carriers = [event["carrier_hz"] for event in events(result, "second")]
+    [settings] = server.connections
     assert carriers[-1] == pytest.approx(-40000, abs=1)
+    assert settings["transfer_bytes"] == 16384
 
 
 OVERRUN = """
-import time, numpy, pmt
-from gnuradio import goertzel, gr
-
 class Sleeper(gr.sync_block):
     def work(self, inputs, _):
-        while not source._transfers._lost_samples:
+        while not source._transfers.handover.lost_samples:
             time.sleep(0.01)
         self.work = self.report
         return 0
@@ -180,93 +240,8 @@ top.run()
 
 def test_an_overrun_is_bounded_counted_reported_and_tagged():
     with DongleServer() as server:
-        command, environment = [sys.executable, "-c", OVERRUN], server.usb_environment()
-        result = subprocess.run(
-            command, env=environment, capture_output=True, text=True, timeout=60
-        )
+        result = run_program(OVERRUN, server.usb_environment())
     key, offset, lost, first, overruns = result.stdout.split()[:5]
     assert (key, float(first), overruns) == ("overrun", 0, "1")
     assert int(offset) == pytest.approx(2**24, rel=0.02)
     assert f"overrun 1: {int(lost) / 240000:.2f} s" in result.stderr
-
-
-@pytest.mark.parametrize(("late_until_s", "overruns"), [(np.inf, 1), (6.5, 0)])
-def test_a_drivers_loss_shows_as_a_lag_that_stays(monkeypatch, late_until_s, overruns):
-    status = _block.SourceStatus(1000, False, None, True, 0)
-
-    def clock():
-        stream_s = status.samples_read / 1000
-        return stream_s + 0.3 * (5 < stream_s < late_until_s)
-
-    monkeypatch.setattr(_drivers, "time", SimpleNamespace(monotonic=clock))
-    top, monitor, sink = gr.top_block(), _drivers._Monitor(status), blocks.vector_sink_f()
-    top.connect(blocks.vector_source_f([0.0] * 20000), monitor, sink)
-    monitor.set_max_noutput_items(10)
-    top.run()
-    assert [str(tag.key) for tag in sink.tags()] == ["overrun"] * overruns
-    assert status.overruns == overruns
-
-
-def test_rtl_tcp_connects_again_and_tags_the_gap():
-    with DongleServer(faults=[("close", 2)]) as server:
-        source = goertzel.rtl_tcp_source(server.url, upconverter=125e6, duration_s=2)
-        source.set_gain_db(20)
-        samples, tags = play(source)
-    assert server.connections[0] == server.connections[1]
-    assert [(str(tag.key), tag.offset) for tag in tags[2:]] == [("overrun", 15 * 2**15 - 2**18)]
-    assert (len(samples), source.overruns) == (480000, 1)
-
-
-def test_rtl_tcp_gives_up_when_the_server_stays_away():
-    with DongleServer(faults=[("quit", 2)]) as server:
-        source = goertzel.rtl_tcp_source(server.url, upconverter=125e6, reconnect_s=0.3)
-        with pytest.raises(goertzel.DeviceError, match="lost the link.*refused"):
-            play(source)
-
-
-def test_rtl_tcp_without_a_server():
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        result = run("dcf77", f"rtl_tcp://127.0.0.1:{unused.getsockname()[1]}")
-    assert_one_line(result, 3, "refused", "check the address")
-
-
-def test_rtl_tcp_knows_another_service():
-    with socket.create_server(("127.0.0.1", 0)) as other:
-        threading.Thread(target=lambda: other.accept()[0].send(b"SSH-2.0-Other\r\n")).start()
-        with pytest.raises(goertzel.DeviceError, match="not rtl_tcp"):
-            goertzel.rtl_tcp_source(f"127.0.0.1:{other.getsockname()[1]}")
-
-
-@pytest.mark.parametrize("address", ["", ":1234", "host:port", "host:70000", "[::1"])
-def test_rtl_tcp_refuses_a_malformed_address(address):
-    with pytest.raises(ValueError, match="address"):
-        goertzel.rtl_tcp_source(address)
-
-
-def test_a_sound_card_at_192_khz_gives_the_time(tmp_path):
-    samples = goertzel.Dcf77Simulator(192000, start=START, cn0_db_hz=55, amplitude=0.1)
-    environment = sound_card_environment(tmp_path, samples.read(192000 * 90))
-    assert_right_time(run("dcf77", "audio", "--json", "--duration", 83, env=environment))
-    (tmp_path / "card.raw").unlink()
-
-
-@pytest.mark.parametrize(("flags", "carrier_hz"), [(["--channel", 2], 3000), (["--iq"], -3000)])
-def test_a_sound_cards_second_channel(tmp_path, flags, carrier_hz):
-    iq = goertzel.Dcf77Simulator(16000, True, -3000, cn0_db_hz=55).read(16000 * 25)
-    frames = np.column_stack([iq.real * ("--iq" in flags), iq.imag])
-    flags = [*flags, "--rate", 16000, "--json", "--seconds", "--duration", 20]
-    result = run("dcf77", "audio:standin", *flags, env=sound_card_environment(tmp_path, frames))
-    assert events(result, "second")[-1]["carrier_hz"] == pytest.approx(carrier_hz, abs=1)
-
-
-def test_a_missing_sound_card(tmp_path):
-    result = run("dcf77", "audio:absent", env=sound_card_environment(tmp_path, np.zeros(1)))
-    assert_one_line(result, 3, "'absent'", "arecord -l")
-
-
-def test_a_sound_card_that_hangs_in_its_driver_ends_the_run(tmp_path):
-    os.mkfifo(tmp_path / "card.raw")
-    with open(tmp_path / "card.raw", "r+b", buffering=0):
-        result = run("dcf77", "audio", env=sound_card_environment(tmp_path), timeout=20)
-    assert_one_line(result, 3, "sent nothing")

@@ -14,9 +14,10 @@ import numpy as np
 import pytest
 from gnuradio import goertzel
 from support.command import events, run
+from support.radios import run_program
 from support.sources import assert_one_line, kiwi_wav, play, seconds_since, start, wav
 
-START = "2025-10-07T14:20:41.5+02:00"
+START = "2025-10-07T14:20:41.500+02:00"
 VALUES = np.random.default_rng(0).integers(-30000, 30000, (700, 2))
 RAW = ("--format", "s16", "--rate", 8000)
 
@@ -59,6 +60,20 @@ def test_a_serial_port_is_read_raw():
     os.write(controller, every_byte.tobytes())
     assert np.array_equal(play(source)[0] * 128, every_byte)
     os.close(controller), os.close(port)
+
+
+def test_an_absent_serial_port_is_a_missing_device():
+    assert_one_line(run("dcf77", "/dev/ttyACM-absent", *RAW), 3, "ttyACM-absent", "plugged in")
+    assert_one_line(run("dcf77", "/dev/shm/absent.s16", *RAW), 2, "absent.s16")
+
+
+def test_a_missing_file_ends_a_users_program_with_one_line():
+    assert_one_line(run_program("goertzel.recording_source('absent.wav')"), 1, "absent.wav")
+
+
+def test_a_programs_own_errors_keep_their_traceback():
+    result = run_program("refusal(goertzel.recording_source, 'absent.wav'), int('mine')")
+    assert "Traceback" in result.stderr and "'mine'" in result.stderr
 
 
 def test_a_microcontrollers_biased_band_pass_samples_on_standard_input():

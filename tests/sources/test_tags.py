@@ -1,11 +1,12 @@
 """What the sources tell in tags, and the gaps that a block finds in them."""
 
+import errno
 import time
 
 import numpy as np
 import pmt
 import pytest
-from gnuradio import gr
+from gnuradio import goertzel, gr
 from gnuradio.goertzel._gaps import DeclaredGap, GapDetector
 from gnuradio.goertzel.sources._block import ChunkSource
 from gnuradio.goertzel.sources._encodings import FLOAT
@@ -68,3 +69,13 @@ def test_declared_gaps_are_found_once(between, expected):
     top.connect(source, watcher)
     top.run()
     assert watcher.gaps == [DeclaredGap(RATE, *each) for each in expected]
+
+
+def test_a_port_that_fails_while_it_is_read_is_a_failed_device():
+    def unplugged():
+        yield SECOND
+        raise ValueError("/dev/ttyUSB0: Input/output error") from OSError(errno.EIO, "")
+
+    status = {"samp_rate": RATE, "center_hz": None, "live": True, "duration_s": 0}
+    with pytest.raises(goertzel.DeviceError, match="ttyUSB0.*plugged in"):
+        play(ChunkSource("source", unplugged(), FLOAT, 0, **status))

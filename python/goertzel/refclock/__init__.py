@@ -1,4 +1,4 @@
-"""DCF77 as a reference clock for chrony and ntpd."""
+"""A time signal as a reference clock for chrony and ntpd."""
 
 from ._sink import refclock_sink
 

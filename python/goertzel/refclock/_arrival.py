@@ -1,4 +1,4 @@
-"""When each sample was taken, from when the buffers that hold them arrive."""
+"""When each sample was taken, from when its buffer arrived or from the kernel's stamps."""
 
 from collections import deque
 
@@ -9,6 +9,29 @@ _LEAST_S = 8  # of history, before any answer
 _MAX_SLOPE = 2e-3  # beyond any clock's error: such samples do not come in real time
 _EARLY_S = 0.05
 _LATE_S = (0.003, 0.05)  # the narrowest and widest tolerance
+_STAMP_REACH_S = 3
+_STAMP_SPREAD_S = 0.005
+_STAMPS_KEPT = 256
+
+
+class KernelStamps:
+    """Exact times of some samples, which need no fit."""
+
+    def __init__(self) -> None:
+        self._lags: deque[tuple[float, float]] = deque(maxlen=_STAMPS_KEPT)  # stream_s, lag_s
+
+    def add(self, stream_s: float, time_s: float) -> None:
+        self._lags.append((stream_s, time_s - stream_s))
+
+    def taken_at(self, stream_s: float) -> float | None:
+        """None if no stamp is near, or if those near disagree, as when the clock was stepped."""
+        near = [each for each in self._lags if abs(each[0] - stream_s) <= _STAMP_REACH_S]
+        if not near:
+            return None
+        places, lags = np.array(sorted(near)).T
+        if np.ptp(lags) > _STAMP_SPREAD_S:
+            return None
+        return stream_s + float(np.interp(stream_s, places, lags))
 
 
 class ArrivalMap:

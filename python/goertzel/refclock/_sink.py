@@ -1,6 +1,7 @@
 """The block that feeds the time daemons."""
 
 import logging
+import math
 import os
 from collections.abc import Callable
 from functools import partial
@@ -11,6 +12,7 @@ import pmt
 from gnuradio import gr
 
 from .._checks import require_positive, require_within
+from .._gaps import ARRIVAL_TAG, HOST_TIME_TAG, GapDetector, tagged_time
 from ._daemons import ChronySocket, SharedMemory
 from ._timing import Clocks, SecondTimer
 
@@ -26,7 +28,7 @@ class refclock_sink(gr.sync_block):
     Connect it to the stream that the receiver takes, and to the receiver's port `time`.
     `calibration_s` is the delay from the antenna to this block, and `distance_km` is from the
     transmitter. `measurements` counts the seconds sent, and `offset_s` is the last one's true time
-    less the system's.
+    less the system's. With neither `chrony_socket` nor `shm_unit`, it measures and tells nobody.
     """
 
     def __init__(
@@ -47,12 +49,10 @@ class refclock_sink(gr.sync_block):
             self._daemons.append(ChronySocket(os.fspath(chrony_socket)))
         if shm_unit is not None:
             self._daemons.append(SharedMemory(shm_unit))
-        if not self._daemons:
-            raise ValueError("chrony_socket or shm_unit must be given")
         self.measurements = 0
         self.offset_s: float | None = None
         self._timer = SecondTimer()
-        self._samples = 0
+        self._gaps = GapDetector(samp_rate)
         self._held_back = 0
         self._troubles: dict[str, str | None] = {}
         self.message_port_register_in(pmt.intern("time"))
@@ -71,10 +71,27 @@ class refclock_sink(gr.sync_block):
         return True
 
     def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
-        now = Clocks.now()
-        self._samples += len(input_items[0])
-        self._timer.note_samples(self._samples / self._samp_rate, now)
-        return len(input_items[0])
+        now, count = Clocks.now(), len(input_items[0])
+        tags = self.get_tags_in_window(0, 0, count)
+        for gap in self._gaps.in_tags(tags):
+            self._timer.note_gap(gap.offset / self._samp_rate, gap.lost_s if gap.filled else None)
+        for tag in tags:
+            self._note_time(str(tag.key), tag.value, tag.offset / self._samp_rate, now)
+        self._timer.note_samples((self.nitems_read(0) + count) / self._samp_rate, now)
+        return count
+
+    def _note_time(self, key: str, value: Any, stream_s: float, now: Clocks) -> None:
+        """Other blocks may use these keys for other things, so the values' form is checked."""
+        if key not in (ARRIVAL_TAG, HOST_TIME_TAG) or not pmt.is_tuple(value):
+            return
+        parts = [pmt.tuple_ref(value, index) for index in range(pmt.length(value))]
+        if key == ARRIVAL_TAG and len(parts) == 2 and all(map(pmt.is_real, parts)):
+            raw_s, span_s = map(pmt.to_double, parts)
+            if math.isfinite(raw_s + span_s):
+                self._timer.note_arrival(stream_s + span_s, raw_s)
+        elif len(parts) == 3 and pmt.is_integer(parts[2]) and (time := tagged_time(value)):
+            time_ns = time[0] * 10**9 + round(time[1] * 1e9)
+            self._timer.note_kernel_stamp(stream_s, time_ns, pmt.to_long(parts[2]), now)
 
     def _handle(self, message: Any) -> None:
         try:
@@ -85,7 +102,7 @@ class refclock_sink(gr.sync_block):
             _log.warning("refclock_sink got a message that is not a receiver's: %s", error)
             return
         if measurement is None:
-            if self._timer.held_back and event.get("locked"):
+            if self._daemons and self._timer.held_back and event.get("locked"):
                 self._held_back += 1
                 if self._held_back == _PATIENCE:
                     _log.warning("the time daemon is not fed: %s", self._timer.held_back)

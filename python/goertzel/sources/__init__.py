@@ -2,9 +2,10 @@
 
 from .._errors import DeviceError
 from ._files.recording import recording_source
-from ._radios.drivers import soapy_source, sound_card_source
 from ._radios.rtl_tcp import rtl_tcp_source
 from ._radios.rtlsdr import rtlsdr_source
+from ._radios.soapy import soapy_source
+from ._radios.sound_card import sound_card_source
 from ._recorder.sink import recording_sink
 
 __all__ = [

@@ -1,5 +1,7 @@
 """What all source blocks share."""
 
+import functools
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -8,9 +10,11 @@ import pmt
 from gnuradio import gr
 
 from .._checks import require_within
-from .._gaps import HOST_TIME_TAG, OVERRUN_TAG, RX_TIME_TAG
+from .._errors import DeviceError
+from .._gaps import ARRIVAL_TAG, HOST_TIME_TAG, OVERRUN_TAG, RX_TIME_TAG
 from ._encodings import Encoding
-from ._stream import NOTHING_YET, Chunk, Gap, Stamp, log, report_failure
+from ._failures import blame_port, one_line_if_uncaught
+from ._stream import NOTHING_YET, Arrival, Chunk, Gap, Stamp, log, report_failure
 from ._tuning import expected_carrier_hz
 
 WORK_DONE = -1  # the gateway cannot compare gr.WORK_DONE with a number
@@ -69,6 +73,10 @@ class SourceStatus:
         """Ends the stream, so that the flowgraph works off what it holds and stops."""
         self._finished = True
 
+    def close(self) -> None:
+        """Ends the stream for good. A radio or sound card is then free to be opened again."""
+        self.finish()
+
     def _room(self, wanted: int) -> int:
         """How many of the `wanted` samples come before the end."""
         return 0 if self._finished else int(min(wanted, self._limit - self.samples_read))
@@ -87,12 +95,31 @@ class SourceStatus:
             )
 
     def _fail(self, error: Exception) -> None:
-        self._error = error
-        report_failure(error)
+        self._error = blame_port(error, self.live)
+        report_failure(self._error)
+
+
+def _reporting(constructor: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(constructor)
+    def construct(*arguments: Any, **keywords: Any) -> None:
+        try:
+            constructor(*arguments, **keywords)
+        except (ValueError, DeviceError) as error:
+            reported = blame_port(error)
+            one_line_if_uncaught(reported)
+            if reported is error:
+                raise
+            raise reported from error.__cause__
+
+    return construct
 
 
 class ChunkSource(SourceStatus, gr.sync_block):
     """Plays chunks of stored values. With `channel` None, their two columns are I and Q."""
+
+    def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls):
+            cls.__init__ = _reporting(cls.__init__)  # type: ignore[method-assign]
 
     def __init__(
         self,
@@ -116,6 +143,7 @@ class ChunkSource(SourceStatus, gr.sync_block):
         self._reader_progress = progress
         self._pending = NOTHING_YET
         self._zeros_owed = 0
+        self._least_lag = (-1, math.inf)  # a second of the stream, and the least lag in it
 
     @property
     def progress(self) -> float | None:
@@ -146,6 +174,8 @@ class ChunkSource(SourceStatus, gr.sync_block):
                 self._note_gap(chunk)
             elif isinstance(chunk, Stamp):
                 self._note_stamp(chunk)
+            elif isinstance(chunk, Arrival):
+                self._note_arrival(chunk)
             else:
                 self._pending = chunk
                 break
@@ -166,8 +196,17 @@ class ChunkSource(SourceStatus, gr.sync_block):
         self.overruns += 1
         self._zeros_owed = gap.samples
         self._tag(OVERRUN_TAG, pmt.from_long(gap.samples))
-        if gap.samples:
-            self._warn_of_overrun(gap.samples / self.samp_rate)
+        if lost_s := gap.samples / self.samp_rate or gap.estimate_s:
+            self._warn_of_overrun(lost_s)
+
+    def _note_arrival(self, arrival: Arrival) -> None:
+        """Only a second's least lag counts, so most arrivals need no tag."""
+        end_s = (self.samples_read + arrival.samples) / self.samp_rate
+        second, lag_s = int(end_s), arrival.raw_s - end_s
+        if second != self._least_lag[0] or lag_s < self._least_lag[1]:
+            self._least_lag = second, lag_s
+            times = arrival.raw_s, arrival.samples / self.samp_rate
+            self._tag(ARRIVAL_TAG, pmt.make_tuple(*map(pmt.from_double, times)))
 
     def _note_stamp(self, stamp: Stamp) -> None:
         if stamp.time_ns < 0:  # the tags' seconds have no sign

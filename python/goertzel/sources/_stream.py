@@ -1,6 +1,7 @@
 """What every reader hands to the source block."""
 
 import logging
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ class Gap:
     """Samples were lost here; 0 if it is not known how many."""
 
     samples: int = 0
+    estimate_s: float = 0  # for the warning, where the count is not known
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,22 @@ class Stamp:
     kernel_clock: int | None = None  # CLOCK_REALTIME is 0, so compare with None
 
 
-Chunk = np.ndarray | Gap | Stamp
+@dataclass(frozen=True)
+class Arrival:
+    """The next `samples` had all been taken by `raw_s`, a reading of `raw_clock_s`.
+
+    A radio knows this earlier, and more exactly, than a block behind the scheduler can.
+    """
+
+    raw_s: float
+    samples: int
+
+
+def raw_clock_s() -> float:
+    """The clock that no time daemon adjusts."""
+    return time.clock_gettime(time.CLOCK_MONOTONIC_RAW)
+
+
+Chunk = np.ndarray | Gap | Stamp | Arrival
 
 NOTHING_YET = np.empty((0, 1))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..._errors import DeviceError
 from ...sources._radios import dongle as _dongle
-from ...sources._radios.settings import driver_output
+from ...sources._radios.quiet import driver_output
 from .finding import Finding
 
 _DEVICES = Path("/sys/bus/usb/devices")

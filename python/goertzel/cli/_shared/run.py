@@ -12,7 +12,6 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..._errors import DeviceError
 from .input import Input
 
 _DRAIN_S = 2.0  # for the flowgraph to work off what it holds, before it is stopped
@@ -64,12 +63,7 @@ def run(
     """
     _failures.clear()
     with _caught_signals() as signals, _display(source, status, progress) as refresh:
-        try:
-            top.start()
-        except RuntimeError as error:  # some drivers refuse their settings only now
-            if source.live:
-                raise DeviceError(f"{source.name} did not start: {error}") from error
-            raise
+        top.start()
         waiter = threading.Thread(target=top.wait, daemon=True)
         waiter.start()
         try:

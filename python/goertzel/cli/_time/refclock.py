@@ -44,6 +44,8 @@ def connect_refclock(
         if spec != RefclockSpec():
             raise ValueError("--calibration and --distance need --chrony or --shm")
         return None
+    if spec.chrony == "" and spec.shm is None:
+        raise ValueError("--chrony must name a socket")
     if not source.live:
         raise ValueError(f"--chrony and --shm need a live input, and {source.name} is not one")
     sink = refclock_sink(

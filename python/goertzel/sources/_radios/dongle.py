@@ -5,14 +5,20 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import DeviceError, pip_cure
-from .settings import TOO_LOW, RadioSettings, driver_output
+from .gain import nearest_step_db, require_direct_sampling_gain
+from .quiet import driver_output
+from .settings import TOO_LOW, RadioSettings
 
 _NO_ACCESS, _BUSY = -3, -6  # libusb's errors
 _DVB_DRIVER = Path("/sys/bus/usb/drivers/dvb_usb_rtl28xxu")
 _PLAIN_R828D_CRYSTAL_HZ = 16_000_000  # what a driver from before the V4 takes it to have
+_V4, _V4_LITE = "Blog V4", "Blog V4L"  # USB product names
+_V4_LITE_KNOWN = "V4 Lite Detected"  # printed by a librtlsdr that can drive it
+# For rtlsdr_set_tuner_if_mode: the IF amplifier's own control, or the 16 dB of osmocom's library.
+_IF_AUTOMATIC, _IF_FIXED = 0, 10008
 _PACKAGE = "'pyrtlsdr[lib]'"
 _NO_PERMISSION = (
-    "no permission to use the RTL-SDR: install its udev rules (apt install rtl-sdr),"
+    "no permission to use the RTL-SDR: install its udev rules (apt install librtlsdr0),"
     " join the group plugdev, and plug it in again"
 )
 
@@ -33,14 +39,14 @@ def open_dongle(device: str, settings: RadioSettings) -> Any:
     with driver_output() as printed:
         rtlsdr = import_rtlsdr()
         index = _find(rtlsdr.librtlsdr, device)
-        is_v4 = _usb_strings(rtlsdr.librtlsdr, index)[1].startswith("Blog V4")
+        product = _usb_strings(rtlsdr.librtlsdr, index)[1]
+        is_v4 = product in (_V4, _V4_LITE)
         try:
             dongle = rtlsdr.RtlSdr(index)
         except OSError as error:
             raise DeviceError(_why_not_open(error, printed())) from error
         try:
-            if is_v4 and _tuner_crystal_hz(rtlsdr.librtlsdr, dongle) == _PLAIN_R828D_CRYSTAL_HZ:
-                raise DeviceError(f"this librtlsdr does not know the Blog V4: {pip_cure(_PACKAGE)}")
+            _require_known(product, _tuner_crystal_hz(rtlsdr.librtlsdr, dongle), printed())
             if is_v4 and settings.direct_sampling:
                 raise ValueError("a Blog V4 has its own upconverter: leave out --direct-sampling")
             if settings.below_tuner and not is_v4:
@@ -55,10 +61,26 @@ def open_dongle(device: str, settings: RadioSettings) -> Any:
     return dongle
 
 
-def set_gain(dongle: Any, settings: RadioSettings) -> None:
-    dongle.set_gain("auto" if settings.gain_db is None else settings.gain_db)
-    # Without the tuner, the ADC's own automatic gain is all that there is.
-    dongle.set_agc_mode(settings.direct_sampling and settings.gain_db is None)
+def set_gain(dongle: Any, direct_sampling: bool, gain_db: float | None) -> None:
+    if direct_sampling:
+        require_direct_sampling_gain(gain_db)
+        dongle.set_agc_mode(gain_db is None)
+        return
+    dongle.set_gain("auto" if gain_db is None else nearest_step_db(gain_db, dongle.valid_gains_db))
+    # The library that pyrtlsdr bundles leaves the IF gain automatic, which would undo the rest.
+    if set_if_mode := getattr(import_rtlsdr().librtlsdr, "rtlsdr_set_tuner_if_mode", None):
+        set_if_mode(dongle.dev_p, _IF_AUTOMATIC if gain_db is None else _IF_FIXED)
+
+
+def _require_known(product: str, tuner_crystal_hz: int, printed: str) -> None:
+    """A library that does not know these dongles opens them, and then they hear nothing."""
+    if product == _V4 and tuner_crystal_hz == _PLAIN_R828D_CRYSTAL_HZ:
+        raise DeviceError(f"this librtlsdr does not know the Blog V4: {pip_cure(_PACKAGE)}")
+    if product == _V4_LITE and _V4_LITE_KNOWN not in printed:
+        raise DeviceError(
+            "this librtlsdr does not know the Blog V4L: run the rtl_tcp of RTL-SDR Blog's"
+            " driver, and use rtl_tcp://localhost"
+        )
 
 
 def _configure(dongle: Any, settings: RadioSettings) -> None:
@@ -68,7 +90,7 @@ def _configure(dongle: Any, settings: RadioSettings) -> None:
     if round(settings.ppm):  # pyrtlsdr closes the device if this is no change, or not an int
         dongle.set_freq_correction(round(settings.ppm))
     dongle.set_center_freq(settings.tuned_hz)
-    set_gain(dongle, settings)
+    set_gain(dongle, settings.direct_sampling, settings.gain_db)
     dongle.set_bias_tee(settings.bias_tee)
 
 

@@ -2,11 +2,8 @@
 
 import contextlib
 import math
-import socket
-import struct
 import time
 from collections.abc import Generator, Iterator
-from enum import IntEnum
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -14,98 +11,16 @@ import numpy as np
 from ..._checks import require_within
 from ..._errors import DeviceError
 from .._block import ChunkSource
-from .._bytes import read_frames
 from .._encodings import RTL_SDR
-from .._stream import NOTHING_YET, WAIT_S, Gap, log
-from .settings import (
-    DEFAULT_RATE,
-    TOO_LOW,
-    RadioSettings,
-    checked_gain,
-    dongle_settings,
-    exact_dongle_rate,
-    radio_settings,
-)
+from .._stream import NOTHING_YET, WAIT_S, Chunk, Gap, log
+from .gain import change_gain
+from .rtl_tcp_link import R828D, Link
+from .settings import DEFAULT_RATE, TOO_LOW, dongle_settings, exact_dongle_rate, radio_settings
 
 _DEFAULT_PORT = 1234
-_GREETING = struct.Struct(">4sII")  # magic, tuner, number of gains
-_R828D = 6  # the Blog V4's tuner
-_STALE_BYTES = 1 << 19  # two of the server's buffers, taken before our settings reached it
-_SILENCE_S = 1.8  # twice this, with a fresh connection between, is a stalled dongle
 _CONNECT_S = 3.0
+_RECONNECT_S = 1.0  # short, as the flowgraph cannot stop meanwhile
 _RETRY_S = 0.5
-
-
-class _Command(IntEnum):
-    FREQUENCY = 1
-    SAMPLE_RATE = 2
-    MANUAL_GAIN = 3
-    GAIN = 4
-    PPM = 5
-    ADC_AGC = 8
-    DIRECT_SAMPLING = 9
-    BIAS_TEE = 14
-
-
-def _gain_commands(settings: RadioSettings) -> dict[_Command, int]:
-    commands: dict[_Command, int] = {
-        _Command.MANUAL_GAIN: settings.gain_db is not None,
-        _Command.ADC_AGC: settings.direct_sampling and settings.gain_db is None,
-    }
-    if settings.gain_db is not None:
-        commands[_Command.GAIN] = round(10 * settings.gain_db)
-    return commands
-
-
-class _Link:
-    """One connection, greeted and with the dongle set. Fails with OSError."""
-
-    def __init__(self, server: tuple[str, int], settings: RadioSettings, wait_s: float) -> None:
-        self.socket = socket.create_connection(server, wait_s)
-        try:
-            greeting = b""
-            while len(greeting) < _GREETING.size:
-                if not (part := self.socket.recv(_GREETING.size - len(greeting))):
-                    raise ConnectionError("it closed the connection")
-                greeting += part
-            magic, self.tuner, _ = _GREETING.unpack(greeting)
-            if magic != b"RTL0":
-                raise ConnectionError("what answers is not rtl_tcp")
-            self.send(
-                {
-                    _Command.SAMPLE_RATE: round(settings.samp_rate),
-                    _Command.DIRECT_SAMPLING: 2 * settings.direct_sampling,  # the Q branch
-                    _Command.PPM: round(settings.ppm),
-                    _Command.FREQUENCY: settings.tuned_hz,
-                    **_gain_commands(settings),
-                    _Command.BIAS_TEE: settings.bias_tee,
-                }
-            )
-        except OSError:
-            self.socket.close()
-            raise
-        self.socket.settimeout(WAIT_S)
-        self.received_bytes = 0
-        self._silent_since_s: float | None = None
-
-    def send(self, commands: dict[_Command, int]) -> None:
-        packed = (struct.pack(">BI", code, value % 2**32) for code, value in commands.items())
-        self.socket.sendall(b"".join(packed))
-
-    def read_some(self, count: int) -> bytes | None:
-        stale = max(0, _STALE_BYTES - self.received_bytes)
-        try:
-            data = self.socket.recv(min(count, stale or count))
-        except TimeoutError:
-            self._silent_since_s = self._silent_since_s or time.monotonic() - WAIT_S
-            if time.monotonic() - self._silent_since_s > _SILENCE_S:
-                raise TimeoutError(f"nothing came for {_SILENCE_S:g} s") from None
-            return None
-        if not data:
-            raise ConnectionError("the server closed it")
-        self._silent_since_s = None
-        self.received_bytes += len(data)
-        return None if stale else data
 
 
 class rtl_tcp_source(ChunkSource):
@@ -143,34 +58,41 @@ class rtl_tcp_source(ChunkSource):
             duration_s=duration_s,
         )
         try:
-            self._link = _Link(self._server, self._settings, _CONNECT_S)
+            self._link = Link(self._server, self._settings, _CONNECT_S)
+            for _ in self._link.set_up():
+                pass
         except OSError as error:
             raise DeviceError(
                 f"cannot use {self._name} ({_reason(error)}): check the address, that rtl_tcp"
                 " runs there with -a, and that it has no other client"
             ) from error
-        if radio.below_tuner and self._link.tuner != _R828D:
+        if radio.below_tuner and self._link.tuner != R828D:
             log.warning("%s", TOO_LOW)  # no more, as servers for other radios name any tuner
 
-    def set_gain_db(self, gain_db: float | None) -> None:
-        self._settings.gain_db = checked_gain(gain_db)
-        with contextlib.suppress(OSError):  # the next connection will set it
-            self._link.send(_gain_commands(self._settings))
+    def close(self) -> None:
+        super().close()
+        self._link.close()
 
-    def _receive(self) -> Iterator[np.ndarray | Gap]:
+    def set_gain_db(self, gain_db: float | None) -> None:
+        with contextlib.suppress(OSError):  # the next connection will set it
+            change_gain(self._link.set_gain, gain_db)
+
+    def _receive(self) -> Iterator[Chunk]:
         deadline_s = None
         while True:
             try:
-                with self._link.socket:
-                    yield from read_frames(self._link.read_some, RTL_SDR, 2)
+                with contextlib.closing(self._link):
+                    yield from self._link.chunks()
             except OSError as error:
-                if isinstance(error, TimeoutError) and not self._link.received_bytes:
+                if self._finished:
+                    return
+                if isinstance(error, TimeoutError) and not self._link.has_sent_anything:
                     raise DeviceError(
                         f"{self._name} answers but sends no samples:"
                         " plug its dongle in again, and restart it"
                     ) from error
                 reason = _reason(error)
-            if deadline_s is None or self._link.received_bytes > _STALE_BYTES:
+            if deadline_s is None or self._link.has_given_samples:
                 deadline_s = time.monotonic() + self._reconnect_s
                 if self._reconnect_s:
                     log.warning("lost the link to %s (%s): connecting again", self._name, reason)
@@ -179,10 +101,12 @@ class rtl_tcp_source(ChunkSource):
                 yield from _pause()
             self._link = yield from self._reconnect(deadline_s, reason)
 
-    def _reconnect(self, deadline_s: float, reason: str) -> Generator[np.ndarray, None, _Link]:
+    def _reconnect(self, deadline_s: float, reason: str) -> Generator[np.ndarray, None, Link]:
         while time.monotonic() < deadline_s:
             try:
-                return _Link(self._server, self._settings, 1.0)
+                link = Link(self._server, self._settings, _RECONNECT_S)
+                yield from link.set_up()
+                return link
             except OSError as error:
                 reason = _reason(error)
             yield from _pause()

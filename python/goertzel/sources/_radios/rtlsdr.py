@@ -1,53 +1,56 @@
 """The source block for an RTL-SDR on USB."""
 
+import contextlib
 import threading
-import time
-from collections import deque
-from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._errors import DeviceError
 from .._block import ChunkSource
 from .._encodings import RTL_SDR
-from .._stream import NOTHING_YET, STALL_S, WAIT_S, Gap
+from .._stream import raw_clock_s
 from .dongle import open_dongle, set_gain
-from .settings import DEFAULT_RATE, checked_gain, dongle_settings, exact_dongle_rate, radio_settings
+from .gain import change_gain
+from .handover import Handover
+from .quiet import without_chatter
+from .settings import (
+    DEFAULT_RATE,
+    dongle_settings,
+    exact_dongle_rate,
+    radio_settings,
+    transfer_bytes,
+)
 
-_QUEUE_BYTES = 1 << 25
-_TRANSFER_S = 0.05
-_USB_BLOCK_BYTES = 16384
+_START_S = 0.5
 _CANCEL_S = 0.5
 
 
 class _Transfers:
-    """Reads asynchronously into a bounded queue. The driver's thread never waits for room."""
+    """Reads asynchronously. The driver's thread never waits for room."""
 
     def __init__(self, dongle: Any, samp_rate: float) -> None:
+        self.handover = Handover("the RTL-SDR")
         self._dongle = dongle
-        blocks = max(1, round(2 * samp_rate * _TRANSFER_S / _USB_BLOCK_BYTES))
-        self._transfer_bytes = blocks * _USB_BLOCK_BYTES
-        self._queue: deque[np.ndarray | Gap] = deque()
-        self._changed = threading.Condition()
-        self._lost_samples = 0
+        self._transfer_bytes = transfer_bytes(samp_rate)
         self._thread: threading.Thread | None = None
-        self._stopping = False
-        self._last_s = 0.0
+
+    @property
+    def reading(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
 
     def start(self) -> None:
-        if self._thread:  # a restart
-            self._queue.append(Gap())
-        self._stopping = False
-        self._last_s = time.monotonic()
+        self.handover.start()
         self._thread = threading.Thread(target=self._read, daemon=True)
-        self._thread.start()
+        with without_chatter():
+            self._thread.start()
+            self.handover.await_samples(_START_S)
 
     def stop(self) -> None:
-        self._stopping = True
+        self.handover.stop()
         if self._thread:
             self._thread.join(_CANCEL_S)
-            if self._thread.is_alive():  # stalled, so no callback will cancel it
+            if self.reading:  # stalled, so no callback will cancel it
                 self._cancel()
                 self._thread.join(_CANCEL_S)
 
@@ -58,52 +61,30 @@ class _Transfers:
             self._dongle.cancel_read_async()
 
     def _read(self) -> None:
-        try:
+        with contextlib.suppress(OSError):
             if self._dongle.device_opened:
                 self._dongle.read_bytes_async(self._receive, self._transfer_bytes)
-        except OSError:
-            pass  # chunks() reports the end of this thread
+        if self.handover.running:
+            with without_chatter():
+                self._dongle.close()
+            self.handover.fail("the RTL-SDR was unplugged or has failed: plug it in again")
 
     def _receive(self, buffer: Any, _context: Any) -> None:
-        if self._stopping:
+        arrival_s = raw_clock_s()
+        if not self.handover.running:
             self._cancel()
             return
-        with self._changed:
-            self._last_s = time.monotonic()
-            # After a loss, wait for half the queue: one long gap does less harm than many.
-            room = _QUEUE_BYTES // self._transfer_bytes // (2 if self._lost_samples else 1)
-            if len(self._queue) >= room:
-                self._lost_samples += len(buffer) // 2
-                return
-            if self._lost_samples:
-                self._queue.append(Gap(self._lost_samples))
-                self._lost_samples = 0
-            values = np.frombuffer(bytes(buffer), np.uint8)  # a copy: the buffer is used again
-            self._queue.append(values[: len(values) // 2 * 2].reshape(-1, 2))
-            self._changed.notify()
-
-    def chunks(self) -> Iterator[np.ndarray | Gap]:
-        while True:
-            reading = self._thread is not None and self._thread.is_alive()
-            with self._changed:
-                ready = self._changed.wait_for(lambda: self._queue, WAIT_S)
-                chunk = self._queue.popleft() if ready else NOTHING_YET
-            if chunk is NOTHING_YET and not reading:
-                raise DeviceError("the RTL-SDR was unplugged or has failed: plug it in again")
-            if chunk is NOTHING_YET and time.monotonic() - self._last_s > STALL_S:
-                raise DeviceError(
-                    f"the RTL-SDR has sent nothing for {STALL_S:g} s:"
-                    " plug it in again, and check its cable and power"
-                )
-            yield chunk
+        values = np.frombuffer(bytes(buffer), np.uint8)  # a copy: the buffer is used again
+        self.handover.offer(values[: len(values) // 2 * 2].reshape(-1, 2), arrival_s)
 
 
 class rtlsdr_source(ChunkSource):
     """An RTL-SDR, tuned beside DCF77 unless `center_hz` (at the antenna) says otherwise.
 
     `device` is an index or a serial; empty is the first. `upconverter` is "ham-it-up",
-    "spyverter" or the Hz that it adds. A `gain_db` of None is automatic. `direct_sampling` is
-    for the Blog V3; a V4 needs neither that nor an upconverter.
+    "spyverter" or the Hz that it adds. A `gain_db` of None is automatic; any other becomes the
+    tuner's nearest step. `direct_sampling` is for the Blog V3, and has no gain but 0 or automatic.
+    A V4 needs neither that nor an upconverter.
     """
 
     def __init__(
@@ -124,7 +105,7 @@ class rtlsdr_source(ChunkSource):
         self._transfers = _Transfers(self._dongle, samp_rate)
         super().__init__(
             "rtlsdr_source",
-            self._transfers.chunks(),
+            self._transfers.handover.chunks(),
             RTL_SDR,
             None,
             samp_rate=exact_dongle_rate(samp_rate),
@@ -141,7 +122,13 @@ class rtlsdr_source(ChunkSource):
         self._transfers.stop()
         return True
 
+    def close(self) -> None:
+        super().close()
+        self._transfers.stop()
+        if not self._transfers.reading:  # librtlsdr would wait for it
+            with without_chatter():
+                self._dongle.close()
+
     def set_gain_db(self, gain_db: float | None) -> None:
-        self._settings.gain_db = checked_gain(gain_db)
         if self._dongle.device_opened:
-            set_gain(self._dongle, self._settings)
+            change_gain(partial(set_gain, self._dongle, self._settings.direct_sampling), gain_db)

@@ -1,14 +1,10 @@
-"""What the radios share: their settings, and keeping their drivers quiet."""
+"""The settings that the radios share."""
 
-import os
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ..._checks import require_finite, require_within
 from .._tuning import DCF77_HZ, upconverter_offset_hz
+from .gain import checked_gain, require_direct_sampling_gain
 
 DEFAULT_RATE = 240000.0
 # Above the carrier: clear of the spike at 0 Hz whatever the crystals' errors, and with the
@@ -16,6 +12,8 @@ DEFAULT_RATE = 240000.0
 _OFF_CARRIER_HZ = 40000.0
 _LOWEST_TUNER_HZ = 22e6
 _CRYSTAL_HZ = 28_800_000
+_TRANSFER_S = 0.05
+_USB_BLOCK_BYTES = 16384
 TOO_LOW = (
     "only an RTL-SDR Blog V4 tunes this low by itself: give --upconverter ham-it-up,"
     " spyverter or HZ, or --direct-sampling for a V3"
@@ -39,10 +37,6 @@ class RadioSettings:
     @property
     def below_tuner(self) -> bool:
         return self.tuned_hz < _LOWEST_TUNER_HZ and not self.direct_sampling
-
-
-def checked_gain(gain_db: float | None) -> float | None:
-    return None if gain_db is None else require_within("gain_db", gain_db, -50, 150)
 
 
 def radio_settings(
@@ -73,6 +67,8 @@ def dongle_settings(radio: RadioSettings, bias_tee: bool, direct_sampling: bool)
         )
     if direct_sampling and radio.upconverter_hz:
         raise ValueError("direct_sampling bypasses the tuner, so it does not go with upconverter")
+    if direct_sampling:
+        require_direct_sampling_gain(radio.gain_db)
     highest_hz = _CRYSTAL_HZ if direct_sampling else 2.2e9
     require_within("center_hz, with the upconverter,", radio.tuned_hz, 0, highest_hz)
     radio.samp_rate, radio.bias_tee, radio.direct_sampling = rate, bias_tee, direct_sampling
@@ -84,18 +80,6 @@ def exact_dongle_rate(samp_rate: float) -> float:
     return _CRYSTAL_HZ * 2**20 / (_CRYSTAL_HZ * 2**20 // round(samp_rate))
 
 
-@contextmanager
-def driver_output() -> Iterator[Callable[[], str]]:
-    """Keeps what C libraries print off the terminal, and yields a function that returns it."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    with tempfile.TemporaryFile() as file:
-        saved = {fd: os.dup(fd) for fd in (1, 2)}
-        try:
-            for fd in saved:
-                os.dup2(file.fileno(), fd)
-            yield lambda: os.pread(file.fileno(), 1 << 16, 0).decode(errors="replace")
-        finally:
-            for fd, copy in saved.items():
-                os.dup2(copy, fd)
-                os.close(copy)
+def transfer_bytes(samp_rate: float) -> int:
+    """The length of an RTL-SDR's transfers on USB."""
+    return _USB_BLOCK_BYTES * max(1, round(2 * samp_rate * _TRANSFER_S / _USB_BLOCK_BYTES))
