@@ -53,6 +53,7 @@ def test_make_install_and_uninstall(tmp_path):
 def test_an_active_environment_gives_everything_and_is_the_prefix(tmp_path):
     shell = Shell(tmp_path)
     shell.env["PATH"] = f"/usr/bin:/bin:{CONDA}/bin"  # the system's tools come first
+    shell.env.pop("CXX", None)  # a compiler that the user names is taken
     shell(f"{CONDA}/bin/cmake -S '{ROOT}' -B build")
     cache = (tmp_path / "build/CMakeCache.txt").read_text()
     assert f"CMAKE_INSTALL_PREFIX:PATH={CONDA}\n" in cache
