@@ -32,6 +32,11 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'all' if type == 'complex' else 'part' }
+- id: pulses
+  label: Pulses
+  dtype: bool
+  default: 'False'
+  hide: ${ 'all' if type == 'complex' else 'part' }
 - id: duration_s
   label: Duration (s)
   dtype: real
@@ -53,10 +58,12 @@ templates:
   make: >-
     goertzel.recording_source(path=${path}, samp_rate=${samp_rate} or None,
     format=${format} or None, iq=${type.iq},
-    channel=${None if type == 'complex' else channel} or None, duration_s=${duration_s})
+    channel=${None if type == 'complex' else channel} or None, duration_s=${duration_s},
+    pulses=${pulses})
 
 documentation: |-
-  Streams WAV, RF64, FLAC, Ogg, SigMF, raw samples or a text dump. It runs as fast as it can: add a Throttle for real time.
+  Streams audio files, SigMF, sdriq, File Meta Sink, NumPy, raw samples, tables, and lists of edges (CSV, VCD, sigrok, gpiomon), also
+  from gzip, xz, bzip2 or zip. It runs as fast as it can: add a Throttle for real time.
 
   Output:
       Samples with full scale at 1. Complex needs I and Q; Float takes one channel.
@@ -64,8 +71,10 @@ documentation: |-
   Parameters:
       File: also a FIFO, a serial port, or - for standard input.
       Sample Rate: 0 takes it from the file or its name. The blocks downstream need to be told it too.
+          Edges are sampled at this rate, or at 1000 Hz.
       Format: for a file without a header: cu8, cs8, cs16, cf32, u8, u16, s16, f32, text and others.
       Channel: from 1. With 0 the strongest is taken.
+      Pulses: with Channel 0, take the one that pulses once a second, as is always done for edges.
       Duration: 0 reads to the end.
 
 file_format: 1

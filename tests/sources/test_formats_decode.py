@@ -8,9 +8,10 @@ import pytest
 import sigmf
 import soundfile
 from scipy.signal import hilbert
+from support import edges
 from support.command import events, run
 from support.recordings import recording
-from support.sources import kiwi_wav, wav
+from support.sources import ffmpeg, kiwi_wav, wav
 
 NAME = "websdr_2023.wav"
 RATE = 7119
@@ -59,6 +60,10 @@ def spreadsheet(path):
     path.write_text("Messung\r\n\r\nZeit [s];Spannung\r\n" + rows.replace(".", ","), "utf-16")
 
 
+def through_ffmpeg(path):
+    ffmpeg("-i", recording(NAME)[0], "-ar", 8000, "-compression_level", 0, path)
+
+
 WRITERS = {
     "8-bit.wav": audio(real, "PCM_U8"),
     "24-bit.wav": audio(real, "PCM_24"),
@@ -76,6 +81,8 @@ WRITERS = {
     "7119sps.u16": lambda path: adc_counts().astype("<u2").tofile(path),
     "7119sps.txt": lambda path: path.write_text("\n".join(map(str, adc_counts().tolist()))),
     "spreadsheet.csv": spreadsheet,
+    "a.m4a": through_ffmpeg,
+    "a.webm": through_ffmpeg,
 }
 
 
@@ -88,3 +95,16 @@ def test_the_same_three_minutes(tmp_path, name):
     assert {time: found.get(time) for time in listed} == pytest.approx(listed, abs=0.005)
     for path in tmp_path.iterdir():
         path.unlink()
+
+
+@pytest.mark.parametrize("name", ["saleae.csv", "gpiomon1.txt", "vcd", "sr"])
+def test_a_modules_minutes_from_each_list_of_edges(tmp_path, name):
+    path, truth = recording("module_midnight.wav")
+    samples, rate = soundfile.read(path)
+    high = samples > (samples.min() + samples.max()) / 2
+    log = edges.Log([(np.flatnonzero(np.diff(high, prepend=False)) - 0.5).clip(0) / rate])
+    (tmp_path / name).write_bytes(edges.WRITERS[name](log))
+    result = run("dcf77", tmp_path / name, "--pulses", "--json", "--duration", 160)
+    found = {minute["time"]: minute["offset"] for minute in events(result)}
+    listed = {minute["time"]: minute["offset"] for minute in truth["minutes"][:2]}
+    assert {time: found.get(time) for time in listed} == pytest.approx(listed, abs=0.015)

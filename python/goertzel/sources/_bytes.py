@@ -3,9 +3,11 @@
 import os
 import select
 import stat
+import tempfile
 import termios
 import tty
 import weakref
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,20 +16,22 @@ from ._encodings import Encoding
 from ._stream import NOTHING_YET, WAIT_S
 
 CHUNK_BYTES = 1 << 19
+_MAX_COPY_BYTES = 4 << 30
 
 
-class ByteReader:
-    def __init__(self, path: str) -> None:
+class ByteReader(ABC):
+    """`path` is for messages. `live` bytes come at their writer's pace."""
+
+    def __init__(self, path: str, live: bool, size: int | None = None) -> None:
         self.path = path
-        self.fd = _open(path)
-        weakref.finalize(self, os.close, self.fd)
-        status = os.fstat(self.fd)
-        if stat.S_ISDIR(status.st_mode):
-            raise ValueError("is a folder, not a recording")
-        self.live = not stat.S_ISREG(status.st_mode)
-        self.size = None if self.live else status.st_size
-        self.position = 0 if self.live else os.lseek(self.fd, 0, os.SEEK_CUR)
+        self.live = live
+        self.size = size
+        self.position = 0
         self._peeked = b""
+
+    @abstractmethod
+    def _fetch(self, count: int) -> bytes | None:
+        """As `read_some`."""
 
     @property
     def remaining(self) -> int | None:
@@ -35,14 +39,6 @@ class ByteReader:
 
     def progress(self) -> float | None:
         return min(1.0, self.position / self.size) if self.size else None
-
-    def _fetch(self, count: int) -> bytes | None:
-        if self.live and not select.select([self.fd], [], [], WAIT_S)[0]:
-            return None
-        try:
-            return os.read(self.fd, count)
-        except BlockingIOError:
-            return None
 
     def read_some(self, count: int = CHUNK_BYTES) -> bytes | None:
         """Up to `count` bytes: none at the end, and None if none have come yet."""
@@ -77,17 +73,22 @@ class ByteReader:
         self.position += len(data)
         return data
 
-    def read_at(self, position: int, count: int) -> bytes:
-        """For files only. Leaves the position alone."""
-        return os.pread(self.fd, count, position)
+    def peek_available(self, count: int) -> bytes:
+        """As many of the next `count` bytes as come without a pause."""
+        self.try_peek(count)
+        return self._peeked[:count]
 
-    def rewound_fd(self) -> int:
-        """For a library that reads the file by itself, and closes this."""
-        os.lseek(self.fd, 0, os.SEEK_SET)
-        return os.dup(self.fd)
-
-    def at_end_of_file(self) -> bool:
-        return os.lseek(self.fd, 0, os.SEEK_CUR) == self.size
+    def as_file(self, kind: str) -> "FileReader":
+        """For a format that cannot be read forwards. Call it before the first read."""
+        if self.live:
+            raise ValueError(f"{kind} can be read only from a file: pipe in WAV or raw samples")
+        with tempfile.TemporaryFile() as copy:
+            while data := self.read_some():
+                if self.position > _MAX_COPY_BYTES:
+                    raise ValueError(f"{kind} over {_MAX_COPY_BYTES >> 30} GiB must be unpacked")
+                copy.write(data)
+            copy.seek(0)
+            return FileReader(self.path, os.dup(copy.fileno()))
 
     def skip(self, count: int) -> None:
         while count > 0 and (data := self.read(min(count, CHUNK_BYTES))):
@@ -97,6 +98,43 @@ class ByteReader:
         self, encoding: Encoding, channels: int, byte_count: int | None = None
     ) -> Iterator[np.ndarray]:
         return read_frames(self.read_some, encoding, channels, byte_count)
+
+
+class FileReader(ByteReader):
+    """Opens `path`, or takes over `fd`."""
+
+    def __init__(self, path: str, fd: int | None = None) -> None:
+        self.fd = _open(path) if fd is None else fd
+        weakref.finalize(self, os.close, self.fd)
+        status = os.fstat(self.fd)
+        if stat.S_ISDIR(status.st_mode):
+            raise ValueError("is a folder, not a recording")
+        live = not stat.S_ISREG(status.st_mode)
+        super().__init__(path, live, None if live else status.st_size)
+        self.position = 0 if live else os.lseek(self.fd, 0, os.SEEK_CUR)
+
+    def _fetch(self, count: int) -> bytes | None:
+        if self.live and not select.select([self.fd], [], [], WAIT_S)[0]:
+            return None
+        try:
+            return os.read(self.fd, count)
+        except BlockingIOError:
+            return None
+
+    def as_file(self, kind: str) -> "FileReader":
+        return super().as_file(kind) if self.live else self
+
+    def read_at(self, position: int, count: int) -> bytes:
+        """Not for pipes. Leaves the position alone."""
+        return os.pread(self.fd, count, position)
+
+    def rewound_fd(self) -> int:
+        """For a library that reads the file by itself, and closes this."""
+        os.lseek(self.fd, 0, os.SEEK_SET)
+        return os.dup(self.fd)
+
+    def at_end_of_file(self) -> bool:
+        return os.lseek(self.fd, 0, os.SEEK_CUR) == self.size
 
 
 def read_frames(

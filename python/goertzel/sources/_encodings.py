@@ -19,6 +19,12 @@ class Encoding:
     def width(self) -> int:
         return 3 if self.packed_24 else self.dtype.itemsize
 
+    @property
+    def name(self) -> str:
+        """As for `--format`."""
+        order = "be" if self.dtype.byteorder == ">" else ""
+        return f"{self.dtype.kind.replace('i', 's')}{8 * self.width}{order}"
+
     def unpack(self, data: bytes, count: int) -> np.ndarray:
         """The first `count` stored values."""
         if not self.packed_24:

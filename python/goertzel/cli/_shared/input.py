@@ -100,28 +100,32 @@ def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def open_input(spec: InputSpec, carrier_hz: float | None = None, real: bool = False) -> Input:
-    """`sim` puts its carrier at `carrier_hz`. With `real`, two channels are never guessed as IQ."""
+    """`sim` puts its carrier at `carrier_hz`.
+
+    With `real`, two channels are never guessed as IQ, and one that pulses once a second is taken.
+    """
     scheme, _, address = spec.input.partition(":")
     if spec.input == "sim":
         block: Any = _open_sim(spec, carrier_hz)
     elif scheme in DEVICES:
         block = open_device(spec, scheme, address)
     else:
-        block = _open_recording(spec, iq=False if real and spec.iq is None else spec.iq)
+        block = _open_recording(spec, pulses=real)
     return Input(spec.input, block)
 
 
-def _open_recording(spec: InputSpec, iq: bool | None) -> sources.recording_source:
+def _open_recording(spec: InputSpec, pulses: bool) -> sources.recording_source:
     refuse_flags_except(spec, "a recording", "format center iq channel upconverter")
     return sources.recording_source(
         spec.input,
         samp_rate=spec.rate,
         format=spec.format,
         center_hz=spec.center,
-        iq=iq,
+        iq=spec.iq,
         channel=spec.channel,
         upconverter=spec.upconverter,
         duration_s=spec.duration or 0,
+        pulses=pulses,
     )
 
 

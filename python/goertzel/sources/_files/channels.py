@@ -1,7 +1,13 @@
-"""Tells I and Q from the two sides of a stereo recording."""
+"""Chooses the channel to read, and tells I and Q from the two sides of a stereo recording."""
+
+import re
 
 import numpy as np
 
+from ..._checks import require_within
+from .._stream import log
+from .names import NameHints
+from .pulsing import pulsing_channel
 from .stream import Stream
 
 _PROBE_S = 4
@@ -11,7 +17,67 @@ _SILENT = 1e-4  # of the other channel's power
 _BASEBAND_HZ = 15  # audio has next to nothing below this
 
 
-def probe(stream: Stream, samp_rate: float) -> np.ndarray:
+def choose_channel(
+    stream: Stream,
+    samp_rate: float,
+    iq: bool | None,
+    channel: int | None,
+    hints: NameHints,
+    pulses: bool,
+) -> tuple[int | None, str]:
+    """Its index, or None for I and Q; and the choice in words, if there was one."""
+    if stream.iq and stream.channels > 2:  # several complex channels: keep one pair
+        pairs = stream.channels // 2
+        pair = int(require_within("channel", channel or 1, 1, pairs))
+        stream.keep_channels([2 * pair - 2, 2 * pair - 1])
+        return _choose(stream, samp_rate, iq, None, hints, pulses), f"channel {pair} of {pairs}"
+    index = _choose(stream, samp_rate, iq, channel, hints, pulses)
+    if index is None:
+        return None, ""
+    words = f"{stream.channel_word} {index + 1} of {stream.channels}"
+    name = stream.channel_names[index] if stream.channel_names else ""
+    return index, f"{words} ({name[:40]!r})" if name else words
+
+
+def _choose(
+    stream: Stream,
+    samp_rate: float,
+    iq: bool | None,
+    channel: int | None,
+    hints: NameHints,
+    pulses: bool,
+) -> int | None:
+    if channel is not None:
+        if iq:
+            raise ValueError("iq takes both channels, so choose no channel")
+        return _numbered(stream, channel)
+    if iq:
+        if stream.channels != 2:
+            raise ValueError(f"iq needs two channels, and this has {stream.channels}")
+        return None
+    if stream.channels == 1:
+        return 0
+    may_be_iq = iq is None and not pulses and stream.channels == 2 and stream.iq is not False
+    if may_be_iq and (stream.iq or hints.iq):
+        return None
+    if (pulses or stream.logic) and (index := pulsing_channel(stream, samp_rate)) is not None:
+        return index
+    if pulses and stream.logic:
+        log.warning("no channel pulses once a second at first: choose one with --channel")
+    values = _probe(stream, samp_rate)
+    return None if may_be_iq and _looks_like_iq(values, samp_rate) else _loudest(values)
+
+
+def _numbered(stream: Stream, channel: int) -> int:
+    """Beyond the count of channels, it may be the number in a pin's name."""
+    if stream.logic and channel > stream.channels:
+        for index, name in enumerate(stream.channel_names):
+            if str(channel) in re.findall(r"(?<!chip)(?<!\d)\d+", name):
+                return index
+    return int(require_within("channel", channel, 1, stream.channels)) - 1
+
+
+def _probe(stream: Stream, samp_rate: float) -> np.ndarray:
     """The first few seconds that are not silent, without their mean."""
     wanted = int(np.clip(_PROBE_S * samp_rate, 16, _MAX_PROBE_VALUES // stream.channels))
     count = wanted
@@ -29,13 +95,13 @@ def probe(stream: Stream, samp_rate: float) -> np.ndarray:
     return values - values.mean(axis=0) if len(values) else values
 
 
-def loudest(values: np.ndarray) -> int:
+def _loudest(values: np.ndarray) -> int:
     """The first channel that is within 3 dB of the strongest."""
     powers = np.square(values).sum(axis=0)
     return int(np.argmax(powers >= powers.max() / 2))
 
 
-def looks_like_iq(values: np.ndarray, samp_rate: float) -> bool:
+def _looks_like_iq(values: np.ndarray, samp_rate: float) -> bool:
     """At each frequency, I and Q are equally strong, and in quadrature if related at all."""
     if len(values) < 64:
         return False

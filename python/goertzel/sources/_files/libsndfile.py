@@ -5,25 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .._bytes import ByteReader
+from .._bytes import ByteReader, FileReader
 from .._encodings import AUDIO, FLOAT
 from .._stream import MAX_CHANNELS, log
 from .stream import Stream
 
-_MAGICS = (b"fLaC", b"OggS", b"ID3\2", b"ID3\3", b"ID3\4", b"caff", b".snd", b"riff.\x91")
 _CHUNK_FRAMES = 4096  # the most that is lost before a cut
 _UNKNOWN_LENGTH = 1 << 56  # libsndfile gives a huge number
 
 
-def is_audio_container(start: bytes) -> bool:
-    return start.startswith(_MAGICS) or (start[:4] == b"FORM" and start[8:11] == b"AIF")
-
-
-def open_with_libsndfile(reader: ByteReader) -> Stream:
-    if reader.live:
-        raise ValueError(
-            "compressed audio can be read only from a file: pipe in WAV or raw samples"
-        )
+def open_with_libsndfile(source: ByteReader) -> Stream:
+    reader = source.as_file("compressed audio")
     try:
         import soundfile
     except (ImportError, OSError) as error:
@@ -41,6 +33,7 @@ def open_with_libsndfile(reader: ByteReader) -> Stream:
     if file.channels > MAX_CHANNELS:
         raise ValueError(f"has {file.channels} channels; the limit is {MAX_CHANNELS}")
     return Stream(
+        file.format,
         _chunks(file, reader),
         FLOAT if file.subtype in ("FLOAT", "DOUBLE") else AUDIO,
         file.channels,
@@ -49,7 +42,7 @@ def open_with_libsndfile(reader: ByteReader) -> Stream:
     )
 
 
-def _chunks(file: Any, reader: ByteReader) -> Iterator[np.ndarray]:
+def _chunks(file: Any, reader: FileReader) -> Iterator[np.ndarray]:
     frames = 0
     with file:
         while True:

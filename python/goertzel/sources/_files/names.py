@@ -16,6 +16,7 @@ _EXTENSIONS = {
     "tsv": "text",
     "txt": "text",
 }
+_PACKED = re.compile(r"(\.(gz|xz|bz2|zip))+$")
 _PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 _NUMBER = r"(?<![\d.,])(\d+(?:[.,]\d+)?)"
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc")
@@ -35,7 +36,7 @@ class NameHints:
 
 
 def hints_from_name(path: str) -> NameHints:
-    name = PurePath(path.lower())
+    name = PurePath(_PACKED.sub("", path.lower()))
     stem, format = name.stem, _EXTENSIONS.get(name.suffix[1:])
     if match := _GQRX.search(stem):
         return NameHints(format or "cf32", float(match[2]), float(match[1]), True)

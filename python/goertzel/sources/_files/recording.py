@@ -8,13 +8,12 @@ from itertools import chain
 
 import numpy as np
 
-from ..._checks import require_finite, require_positive, require_within
+from ..._checks import require_finite, require_within
 from .._block import ChunkSource
-from .._stream import MAX_SAMP_RATE, NOTHING_YET
+from .._stream import MAX_SAMP_RATE, NOTHING_YET, Chunk
 from .._tuning import antenna_center_hz
-from . import channels as _channels
-from .names import NameHints, hints_from_name
-from .open import open_stream
+from .channels import choose_channel
+from .open import Request, open_stream
 from .stream import Stream
 
 _BIAS_PROBE_S = 0.25
@@ -27,6 +26,8 @@ class recording_source(ChunkSource):
     `format` names a headerless file's samples (cu8, cs16, cf32, u8, s16, f32, ...) or is "text".
     `iq` chooses complex or float output. `channel` counts from 1. `center_hz` is what the radio
     was tuned to, behind `upconverter` if there was one. A `duration_s` of 0 reads to the end.
+    With `pulses`, the channel that pulses once a second is taken, as it is from a list of edges.
+    Such a list is sampled at `samp_rate`, or at 1 kHz. `summary` says what is being read.
     """
 
     def __init__(
@@ -39,24 +40,29 @@ class recording_source(ChunkSource):
         channel: int | None = None,
         upconverter: str | float | None = None,
         duration_s: float = 0,
+        pulses: bool = False,
     ) -> None:
         path = os.fspath(path)
         if not path:
             raise ValueError("path must name a recording")
         if samp_rate is not None:
-            require_positive("samp_rate", samp_rate)
+            require_within("samp_rate", samp_rate, 1e-3, MAX_SAMP_RATE)
         if center_hz is not None:
             require_finite("center_hz", center_hz)
-        hints = hints_from_name(path)
         with _errors_named(path):
-            stream = open_stream(path, format, hints, samp_rate)
+            request = Request(path, format, samp_rate)
+            stream = open_stream(request)
+            hints = request.hints
             samp_rate = samp_rate or stream.samp_rate or hints.samp_rate
-            if not samp_rate:
-                raise ValueError("the sample rate is not known: give it with --rate (samp_rate)")
-            require_within("samp_rate", samp_rate, 1e-3, MAX_SAMP_RATE)
+            if samp_rate:
+                require_within("samp_rate", samp_rate, 1e-3, MAX_SAMP_RATE)
+            # First, because a bad row may be why the rate is not known.
             if not stream.live and not len(stream.peek(1)):
                 raise ValueError("holds no samples")
-            column = _choose_column(stream, samp_rate, iq, channel, hints)
+            if not samp_rate:
+                why = f", as {stream.why_no_rate}" if stream.why_no_rate else ""
+                raise ValueError(f"the sample rate is not known{why}: give it with --rate")
+            column, choice = choose_channel(stream, samp_rate, iq, channel, hints, pulses)
         if center_hz is None and column is None:
             center_hz = hints.center_hz if stream.center_hz is None else stream.center_hz
         if center_hz is not None:
@@ -66,30 +72,37 @@ class recording_source(ChunkSource):
             self._play(path, stream),
             stream.encoding,
             column,
-            stream.progress,
+            stream.progress or (lambda: None),
             samp_rate=samp_rate,
             center_hz=center_hz,
             live=stream.live,
             duration_s=duration_s,
             total_samples=stream.total_frames,
         )
+        facts = [stream.kind, f"{samp_rate:.10g} Hz", choice, "IQ" if column is None else "real"]
+        facts += [] if center_hz is None else [f"centre {center_hz:.12g} Hz"]
+        self.summary = ", ".join(filter(None, facts))
 
-    def _play(self, path: str, stream: Stream) -> Iterator[np.ndarray]:
+    def _play(self, path: str, stream: Stream) -> Iterator[Chunk]:
         with _errors_named(path):
             wanted = int(np.clip(_BIAS_PROBE_S * self.samp_rate, 1, 1 << 16))
-            held: list[np.ndarray] = []
+            held: list[Chunk] = []
+            arrays: list[np.ndarray] = []
             count = 0
             for chunk in stream.chunks:
-                if len(chunk):
+                if not isinstance(chunk, np.ndarray):
                     held.append(chunk)
+                elif len(chunk):
+                    held.append(chunk)
+                    arrays.append(chunk)
                     count += len(chunk)
                 if count >= (wanted if stream.unsigned_adc else 1):
                     break
                 yield NOTHING_YET
-            if not held:
+            if not arrays:
                 raise ValueError("ended before the first sample")
             if stream.unsigned_adc:  # its bias could hide a weak signal
-                first = np.concatenate(held)[:wanted]
+                first = np.concatenate(arrays)[:wanted]
                 first = first if self._channel is None else first[:, self._channel]
                 finite = first[np.abs(first) < 1e30]
                 bias = float(finite.mean()) if finite.size else 0
@@ -106,30 +119,3 @@ def _errors_named(path: str) -> Iterator[None]:
         raise ValueError(f"{error.filename or name}: {error.strerror or error}") from error
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error
-
-
-def _choose_column(
-    stream: Stream, samp_rate: float, iq: bool | None, channel: int | None, hints: NameHints
-) -> int | None:
-    """None for I and Q."""
-    if stream.iq and stream.channels > 2:  # several complex channels: keep one pair
-        first = 2 * int(require_within("channel", channel or 1, 1, stream.channels // 2)) - 2
-        stream.chunks = (chunk[:, first : first + 2] for chunk in stream.chunks)
-        stream.channels, channel = 2, None
-    if channel is not None:
-        if iq:
-            raise ValueError("iq takes both channels, so it does not go with channel")
-        return int(require_within("channel", channel, 1, stream.channels)) - 1
-    if iq:
-        if stream.channels != 2:
-            raise ValueError(f"iq needs two channels, and this has {stream.channels}")
-        return None
-    if stream.channels == 1:
-        return 0
-    may_be_iq = iq is None and stream.channels == 2 and stream.iq is not False
-    if may_be_iq and (stream.iq or hints.iq):
-        return None
-    values = _channels.probe(stream, samp_rate)
-    if may_be_iq and _channels.looks_like_iq(values, samp_rate):
-        return None
-    return _channels.loudest(values)

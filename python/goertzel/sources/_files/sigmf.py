@@ -14,13 +14,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
-
 from ..._errors import pip_cure
 from .._bytes import CHUNK_BYTES, read_frames
 from .._encodings import RAW_FORMATS, Encoding
-from .._stream import MAX_CHANNELS, log
-from .stream import Stream
+from .._stream import MAX_CHANNELS, Chunk, Gap, Stamp, log
+from .dates import nanoseconds_since_1970
+from .packed import ZIP_MAGIC, check_expansion
+from .stream import Stream, gap_of
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 _ARCHIVES = (ARCHIVE, ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
@@ -57,12 +57,23 @@ class _Dataset:
     size: int
 
 
-def open_sigmf(path: str) -> Stream:
+@dataclass
+class _Run:
+    """The bytes to skip and then to read, and what is known of the first sample."""
+
+    skip: int
+    length: int
+    gap: Gap | None = None
+    stamp: Stamp | None = None
+
+
+def open_sigmf(path: str, archive: bool = False) -> Stream:
+    """With `archive`, the file is one whatever its name."""
     sigmf = import_sigmf()
     with _damage_explained(sigmf), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         metadata, dataset = (
-            _open_archive(path) if path.endswith(_ARCHIVES) else _open_pair(path, sigmf)
+            _open_archive(path) if archive or path.endswith(_ARCHIVES) else _open_pair(path, sigmf)
         )
         recording = sigmf.SigMFFile(metadata=metadata, skip_checksum=True)
         stored, iq = _encoding(recording.get_global_field("core:datatype"))
@@ -74,15 +85,18 @@ def open_sigmf(path: str) -> Stream:
         if len({*centers} - {None}) > 1:
             log.warning("%s was retuned while recording: taking its first frequency", path)
         size = dataset.size - int(_number(recording.get_global_info(), "core:trailing_bytes") or 0)
-        runs = _runs(captures, stored.width * channels, size)
+        samp_rate = _number(recording.get_global_info(), "core:sample_rate")
+        runs = _runs(captures, stored.width * channels, size, samp_rate)
+        lost = sum(run.gap.samples for run in runs if run.gap)
         return Stream(
+            "SigMF",
             _chunks(dataset.file, runs, stored, channels, sigmf),
             stored,
             channels,
-            samp_rate=_number(recording.get_global_info(), "core:sample_rate"),
+            samp_rate=samp_rate,
             iq=iq,
             center_hz=next(iter(centers), None),
-            total_frames=sum(length for _, length in runs) // (stored.width * channels),
+            total_frames=sum(run.length for run in runs) // (stored.width * channels) + lost,
             unsigned_adc=not iq and stored.dtype.kind == "u",
         )
 
@@ -118,12 +132,18 @@ def _open_pair(path: str, sigmf: Any) -> tuple[Any, _Dataset]:
 
 def _open_archive(path: str) -> tuple[Any, _Dataset]:
     extract: Callable[[str], Any]
-    if path.endswith(".zip"):
+    with open(path, "rb") as file:
+        is_zip = file.read(len(ZIP_MAGIC)) == ZIP_MAGIC
+    if is_zip:
         zipped = zipfile.ZipFile(path)
         sizes, extract = {each.filename: each.file_size for each in zipped.infolist()}, zipped.open
     else:
         tar = tarfile.open(path)  # noqa: SIM115
-        sizes, extract = {each.name: each.size for each in tar if each.isfile()}, tar.extractfile
+        sizes, extract = {}, tar.extractfile
+        for member in tar:
+            check_expansion(member.offset_data + member.size, Path(path).stat().st_size)
+            if member.isfile():
+                sizes[member.name] = member.size
     bases = [name.removesuffix(META) for name in sizes if name.endswith(META)]
     bases = [base for base in bases if base + DATA in sizes]
     if len(bases) != 1:
@@ -154,25 +174,54 @@ def _number(fields: dict[str, Any], key: str) -> float | None:
     raise ValueError(f"{key} in the SigMF metadata must be a number, not {value!r}")
 
 
-def _runs(captures: list[Any], frame_bytes: int, size: int) -> list[tuple[int, int]]:
-    """The bytes to skip and then to read, around the captures' headers."""
-    runs = [(0, max(0, size))]
+def _runs(captures: list[Any], frame_bytes: int, size: int, samp_rate: float | None) -> list[_Run]:
+    """Cuts the dataset where each capture starts."""
+    runs = [_Run(0, max(0, size))]
     first_sample = 0
+    lost_before: int | None = None  # the stream's count less the dataset's
+    dates: set[str] = set()
     for capture in captures:
-        if (header_bytes := int(_number(capture, "core:header_bytes") or 0)) > 0:
-            start = int(_number(capture, "core:sample_start") or 0)
-            skip, length = runs.pop()
-            before = max(0, min(length, (start - first_sample) * frame_bytes))
-            runs += [(skip, before), (header_bytes, max(0, length - before - header_bytes))]
-            first_sample = start
+        start = int(_number(capture, "core:sample_start") or 0)
+        header_bytes = max(0, int(_number(capture, "core:header_bytes") or 0))
+        last = runs[-1]
+        before = max(0, min(last.length, (start - first_sample) * frame_bytes))
+        run = _Run(header_bytes, max(0, last.length - before - header_bytes))
+        last.length, first_sample = before, start
+
+        index = _number(capture, "core:global_index")
+        counted = index is not None and lost_before is not None
+        if index is not None:
+            lost = int(index) - start - (lost_before or 0)
+            if lost and lost_before is not None and run.length:
+                run.gap = gap_of(lost, samp_rate)
+            lost_before = int(index) - start
+        elif lost_before is None:
+            lost_before = 0  # the specification's default for the index is the start
+        # A count is exact and a date may be rough, so the date yields to it.
+        date = str(capture.get("core:datetime"))
+        if date not in dates and (not counted or run.gap == Gap()):
+            run.stamp = _stamp(date, is_first=not dates)
+        dates.add(date)
+        runs.append(run)
     return runs
 
 
+def _stamp(date: str, is_first: bool) -> Stamp | None:
+    """A later date in whole seconds would look like a loss of samples."""
+    time_ns = nanoseconds_since_1970(date)
+    return Stamp(time_ns) if time_ns is not None and (is_first or "." in date) else None
+
+
 def _chunks(
-    file: IO[bytes], runs: list[tuple[int, int]], stored: Encoding, channels: int, sigmf: Any
-) -> Iterator[np.ndarray]:
+    file: IO[bytes], runs: list[_Run], stored: Encoding, channels: int, sigmf: Any
+) -> Iterator[Chunk]:
     with file, _damage_explained(sigmf):
-        for skip, length in runs:
+        for run in runs:
+            skip = run.skip
             while skip > 0 and (skipped := file.read(min(skip, CHUNK_BYTES))):
                 skip -= len(skipped)
-            yield from read_frames(file.read, stored, channels, length)
+            if run.gap:
+                yield run.gap
+            if run.stamp:
+                yield run.stamp
+            yield from read_frames(file.read, stored, channels, run.length)

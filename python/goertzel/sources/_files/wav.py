@@ -3,10 +3,11 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from .._bytes import ByteReader
+from .._bytes import ByteReader, FileReader
 from .._encodings import Encoding, encoding
 from .._stream import MAX_CHANNELS, NOTHING_YET, log
 from .stream import Stream
@@ -15,6 +16,7 @@ _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _LENGTH_IN_DS64 = 0xFFFFFFFF
 # What sox, arecord and others write while they do not know the length.
 _PLACEHOLDERS = (range(0x7FFF0000, 0x80000100), range(0xFFFFFF00, 0x100000000))
+_APPENDED_TAGS = (b"id3", b"tag", b"list")
 _LONGEST_METADATA = 4096  # bytes of a chunk that are looked at
 
 
@@ -38,6 +40,15 @@ def is_wav(start: bytes) -> bool:
     return start[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and start[8:12] == b"WAVE"
 
 
+def is_compressed_wav(start: bytes) -> bool:
+    """False also if the format chunk lies beyond `start`."""
+    found = start.find(b"fmt ", 12)
+    if not is_wav(start) or found < 0 or len(start) < found + 10:
+        return False
+    (tag,) = struct.unpack_from(">H" if start.startswith(b"RIFX") else "<H", start, found + 8)
+    return tag not in (_PCM, _FLOAT, _EXTENSIBLE)
+
+
 def open_wav(reader: ByteReader) -> Stream:
     header = _read_header(reader)
     stored, channels, samp_rate = _parse_format(header)
@@ -50,7 +61,10 @@ def open_wav(reader: ByteReader) -> Stream:
         if reader.remaining is not None:
             present = reader.remaining if byte_count is None else byte_count
             total_frames = present // (stored.width * channels)
+        elif byte_count and not reader.live:
+            chunks = chain(chunks, _unstated_frames(reader, header, stored, channels, byte_count))
     return Stream(
+        "KiwiSDR WAV" if header.kiwi else "WAV",
         chunks,
         stored,
         channels,
@@ -132,13 +146,13 @@ def _data_length(reader: ByteReader, header: _Header) -> int | None:
     if stated > reader.remaining:
         log.warning("%s is cut short: reading the samples that it has", reader.path)
         return None
-    if stated < reader.remaining and _samples_follow(reader, header, stated):
+    if isinstance(reader, FileReader) and _samples_follow(reader, header, stated):
         log.warning("%s is longer than its header says: reading all of it", reader.path)
         return None
     return stated
 
 
-def _samples_follow(reader: ByteReader, header: _Header, stated: int) -> bool:
+def _samples_follow(reader: FileReader, header: _Header, stated: int) -> bool:
     """Whether the recorder went on after it last wrote the lengths, or they wrapped at 4 GiB."""
     end = reader.position + stated + stated % 2
     if header.riff_end > end or reader.size is None or reader.size <= end:
@@ -147,6 +161,17 @@ def _samples_follow(reader: ByteReader, header: _Header, stated: int) -> bool:
     name, size = struct.unpack(header.order + "4sI", following)
     is_chunk = _is_chunk_name(name) and end + 8 + size <= reader.size
     return not (is_chunk or name.startswith((b"ID3", b"TAG")))
+
+
+def _unstated_frames(
+    reader: ByteReader, header: _Header, stored: Encoding, channels: int, stated: int
+) -> Iterator[np.ndarray]:
+    """In a packed file, only the end of the stated samples shows whether more follow."""
+    following = reader.peek(4 + stated % 2)[stated % 2 :]
+    is_last_chunk = header.riff_end <= reader.position + stated % 2
+    if is_last_chunk and following and not following.lower().startswith(_APPENDED_TAGS):
+        log.warning("%s is longer than its header says: reading all of it", reader.path)
+        yield from reader.frames(stored, channels)
 
 
 def _kiwi_frames(
