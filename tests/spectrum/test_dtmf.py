@@ -118,10 +118,10 @@ def test_a_message_describes_the_key_press():
 def test_chunks_do_not_matter(cuts):
     whole, cut = (DtmfJudge(8000, -50, 9, 5, 0.04) for _ in range(2))
     vectors = goertzel.analyze(
-        dial(), 8000, whole.freqs, whole.length, hop=whole.hop, window=window.WIN_HANN
+        dial(), 8000, whole.framing.freqs, whole.framing.length, hop=whole.framing.hop, window=window.WIN_HANN
     )
     expected = whole.feed(vectors)
-    assert len(expected) == 16
+    assert len(expected) == 32
     assert [e for part in np.split(vectors, sorted(cuts)) for e in cut.feed(part)] == expected
 
 

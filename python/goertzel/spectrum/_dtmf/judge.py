@@ -1,46 +1,29 @@
-"""Finds DTMF digits in a bank's output. Knows nothing of the scheduler."""
+"""Finds DTMF key presses in a bank's output. Knows nothing of the scheduler."""
 
-from collections import deque
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from ..._checks import require_within
 from ..._messages import Event
+from .frames import HOP_S, WINDOW_S, Framing
+from .pairs import Limits, TonePair, find_pairs
+from .press import Press, frames_since_onset
+from .talk_off import BACKGROUND_LAGS, LONGEST_RUN, TalkOffGuard, is_convincing
 
-_ROWS_HZ = (697, 770, 852, 941)
-_COLUMNS_HZ = (1209, 1336, 1477, 1633)
-_TONES_HZ = np.array(_ROWS_HZ + _COLUMNS_HZ, float)
-_KEYS = "123A456B789C*0#D"
-
-_WINDOW_S = 0.02  # Hann
-_HOP_S = 0.0025  # the phase advance is unambiguous to 200 Hz either way
-_RELEASE_S = 0.0225  # bridges a dropout of 10 ms, but not a pause of 40 ms
-_TOLERANCE = 0.025  # halfway between 1.5 %, which must pass, and 3.5 %, which must not
-# Between the two detunings: keys may show 3 %, and harmonics of a voice (2:1, 3:2, 4:3) 3.7 % up.
-_SPREAD_TOLERANCE = 0.033
-
-# Bins one window's resolution apart add up to the power in the speech band.
-_SURVEY_HZ = np.arange(150, 3700, 1 / _WINDOW_S)
-_HANN_BANDWIDTH_BINS = 1.5
-_DIAL_TONE_HZ = (300, 500)
-_DIAL_TONE_WEIGHT = 0.05
-_SHARE_TO_BEGIN = 0.85  # of that power, in the two tones; speech spreads its own wider
-_SHARE_TO_HOLD = 0.5
-_STEADY_POWER_RATIO = 4
-
-
-class _Frame(NamedTuple):
-    """Each pair is the strongest row tone and the strongest column tone."""
-
-    key: int
-    powers: list[float]
-    detunings: list[float]  # shares of the nominal frequencies
-    share: float
+_LONGEST_SPAN = 7  # frames: all that a key of 40 ms is sure to fill
+_HISTORY = max(BACKGROUND_LAGS) + _LONGEST_SPAN
+_DURATION_SLACK_S = 0.0075  # halfway to the tones that must never count
+_EDGE_FRAMES = round(WINDOW_S / 2 / HOP_S)  # lacking at each end of the stream
+_ECHO_S = 1.0
+_ECHO_POWER_RATIO = 10 ** (-15 / 10)  # leaves room for noise on an echo 20 dB down
 
 
 class DtmfJudge:
-    """Feed it the complex vectors of a Hann-windowed bank with its `freqs`, `length` and `hop`."""
+    """Feed it the complex vectors of a Hann-windowed bank that is set up as `framing` says.
+
+    It returns a `digit` event when it is sure of a key, and a `release` event when that ends.
+    """
 
     def __init__(
         self,
@@ -50,116 +33,141 @@ class DtmfJudge:
         max_reverse_twist_db: float,
         min_duration_s: float,
     ) -> None:
-        require_within("samp_rate", samp_rate, 4000, 1e9)
-        self.length = round(_WINDOW_S * samp_rate)
-        self.hop = round(_HOP_S * samp_rate)
-        survey_hz = _SURVEY_HZ[samp_rate / 2 - 100 > _SURVEY_HZ]
-        self.freqs = np.concatenate([_TONES_HZ, survey_hz])
-        in_dial_tone = (survey_hz >= _DIAL_TONE_HZ[0]) & (survey_hz <= _DIAL_TONE_HZ[1])
-        self._survey_weights = np.where(in_dial_tone, _DIAL_TONE_WEIGHT, 1) / _HANN_BANDWIDTH_BINS
-        self._hop_s = self.hop / samp_rate
-
+        self.framing = Framing(samp_rate)
+        self._limits = Limits()
         self.set_min_level_db(min_level_db)
         self.set_max_twist_db(max_twist_db)
         self.set_max_reverse_twist_db(max_reverse_twist_db)
         self.set_min_duration_s(min_duration_s)
 
-        self._previous = np.zeros((1, len(_TONES_HZ)), complex)
-        self._frames = 0
-        self._run: deque[_Frame] = deque()
-        self._run_end = -1
-        self._held_key: int | None = None
-        self._held_until = 0
+        self._history = np.zeros((0, len(self.framing.freqs)), np.complex64)
+        self._next_frame = -_EDGE_FRAMES
+        self._doubts: list[float] = []  # of the spans up to `_doubted`, a key and a frame
+        self._doubted = ("", 0)
+        self._press: Press | None = None
+        self._recent: list[Press] = []  # whose echoes may still come
+        self._heard_until: dict[str, float] = {}
 
     def set_min_level_db(self, min_level_db: float) -> None:
-        self._min_power = 10 ** (require_within("min_level_db", min_level_db, -200, 200) / 10)
+        require_within("min_level_db", min_level_db, -200, 200)
+        self._limits.min_power = 10 ** (min_level_db / 10)
 
     def set_max_twist_db(self, max_twist_db: float) -> None:
-        self._max_twist_db = require_within("max_twist_db", max_twist_db, 0, 30)
+        self._limits.max_twist_db = require_within("max_twist_db", max_twist_db, 0, 30)
 
     def set_max_reverse_twist_db(self, max_reverse_twist_db: float) -> None:
-        self._min_twist_db = -require_within("max_reverse_twist_db", max_reverse_twist_db, 0, 30)
+        require_within("max_reverse_twist_db", max_reverse_twist_db, 0, 30)
+        self._limits.min_twist_db = -max_reverse_twist_db
 
     def set_min_duration_s(self, min_duration_s: float) -> None:
         require_within("min_duration_s", min_duration_s, 0.03, 10)
-        self._frames_needed = round((min_duration_s - _WINDOW_S) / self._hop_s)
+        self._min_frames = (min_duration_s - _DURATION_SLACK_S) / self.framing.hop_s
+        span = min(math.floor(round(min_duration_s / HOP_S, 6)) - 1, _LONGEST_SPAN)
+        self._guard = TalkOffGuard(self.framing, span)
 
     def feed(self, vectors: np.ndarray) -> list[Event]:
-        if not len(vectors):
-            return []
         with np.errstate(all="ignore"):  # silence and NaN simply fail the comparisons
-            candidates = self._candidates(vectors.astype(complex))
-        events = [self._follow(self._frames + index, frame) for index, frame in candidates]
-        self._frames += len(vectors)
-        return [event for event in events if event]
+            if self._next_frame < 0:
+                vectors = np.concatenate([self._history, vectors])
+                if len(vectors) < 2:
+                    self._history = vectors
+                    return []
+                self._history = vectors[:0]
+                vectors = np.concatenate([_extrapolated(vectors[::-1])[::-1], vectors])
+            return self._judge(vectors)
 
-    def _candidates(self, vectors: np.ndarray) -> list[tuple[int, _Frame]]:
-        """The frames that may be part of a digit, by index."""
-        tones, survey = np.hsplit(vectors, [len(_TONES_HZ)])
-        advances = np.angle(tones * np.concatenate([self._previous, tones[:-1]]).conj())
-        self._previous = tones[-1:]
+    def finish(self) -> list[Event]:
+        """At the stream's end, which also ends a key that is still down."""
+        if len(self._history) < 2:
+            return []
+        with np.errstate(all="ignore"):
+            return self._judge(_extrapolated(self._history)) + self._release()
 
-        powers = np.abs(tones) ** 2
-        pairs = powers.reshape(-1, 2, 4).argmax(axis=2) + [0, 4]
-        offsets_hz = np.take_along_axis(advances, pairs, 1) / (2 * np.pi * self._hop_s)
-        offsets_bins = np.clip(offsets_hz * _WINDOW_S, -0.9, 0.9)
-        hann_gains = np.sinc(offsets_bins) / (1 - offsets_bins**2)
-        powers = np.take_along_axis(powers, pairs, 1) / hann_gains**2
-        shares = powers.sum(axis=1) / (np.abs(survey) ** 2 * self._survey_weights).sum(axis=1)
-        detunings = offsets_hz / _TONES_HZ[pairs]
-        keys = 4 * pairs[:, 0] + pairs[:, 1] - 4
-
-        audible = powers.min(axis=1) >= self._min_power / _STEADY_POWER_RATIO
-        return [
-            (i, _Frame(int(keys[i]), powers[i].tolist(), detunings[i].tolist(), float(shares[i])))
-            for i in np.flatnonzero(audible & (shares >= _SHARE_TO_HOLD)).tolist()
-        ]
-
-    def _follow(self, index: int, frame: _Frame) -> Event | None:
-        release_frames = round(_RELEASE_S / self._hop_s)
-        if frame.key == self._held_key and index <= self._held_until:
-            self._held_until = index + release_frames
-            return None
-        if frame.share < _SHARE_TO_BEGIN:
-            return None
-
-        if index != self._run_end + 1 or (self._run and self._run[-1].key != frame.key):
-            self._run.clear()
-        self._run.append(frame)
-        self._run_end = index
-        while len(self._run) > self._frames_needed:
-            self._run.popleft()
-        if len(self._run) < self._frames_needed:
-            return None
-
-        event = self._judge_run(index)
-        if event:
-            self._held_key, self._held_until = frame.key, index + release_frames
-            self._run.clear()
-        return event
-
-    def _judge_run(self, index: int) -> Event | None:
-        powers = np.array([frame.powers for frame in self._run])
-        # The first advance is from a window that may hold little of the tones.
-        detunings = np.array([frame.detunings for frame in self._run])[1:]
-        row_power, column_power = np.median(powers, axis=0)
-        row_detuning, column_detuning = np.median(detunings, axis=0)
-        twist_db = 10 * np.log10(row_power / column_power)
-        if not (
-            min(row_power, column_power) >= self._min_power
-            and self._min_twist_db <= twist_db <= self._max_twist_db
-            and np.all(powers.max(axis=0) <= _STEADY_POWER_RATIO * powers.min(axis=0))
-            and max(abs(row_detuning), abs(column_detuning)) <= _TOLERANCE
-            and abs(row_detuning - column_detuning) <= _SPREAD_TOLERANCE
-            and np.all(np.ptp(detunings, axis=0) <= _TOLERANCE / 2)
-        ):
-            return None
-        # A window first counts when the tones fill about its last three quarters.
-        onset_s = (index + 1 - len(self._run)) * self._hop_s + _WINDOW_S / 4
-        return {
-            "event": "digit",
-            "digit": _KEYS[self._run[0].key],
-            "offset": round(onset_s, 4),
-            "level_db": round(float(10 * np.log10(row_power + column_power)), 1),
-            "twist_db": round(float(twist_db), 1),
+    def _judge(self, vectors: np.ndarray) -> list[Event]:
+        guard = self._guard  # once, as a setter may replace it
+        frames = np.concatenate([self._history, vectors])
+        first_new = len(self._history)
+        searched_from = max(0, first_new - guard.span + 1)
+        pairs = {
+            searched_from + pair.last_frame: pair
+            for pair in find_pairs(frames[searched_from:], guard.span, self.framing, self._limits)
         }
+        events = []
+        for now, index in enumerate(range(first_new, len(frames)), self._next_frame):
+            if self._press:
+                self._press.follow(frames[index])
+                if self._press.released:
+                    events += self._release()
+            if pair := pairs.get(index):
+                past = frames[max(0, index + 1 - _HISTORY) : index + 1]
+                if press := self._new_press(pair, past, now, guard):
+                    events += self._release(at_latest=press.onset)
+                    self._press = press
+            if self._press and not self._press.announced:
+                events += self._announce(self._press)
+        self._next_frame += len(vectors)
+        self._history = frames[-_HISTORY:].copy()
+        return events
+
+    def _new_press(
+        self, pair: TonePair, past: np.ndarray, now: int, guard: TalkOffGuard
+    ) -> Press | None:
+        if (self._press and self._press.pair.key == pair.key) or self._is_echo(pair, now):
+            return None
+        run = self._doubts if self._doubted == (pair.key, now - 1) else []
+        self._doubts = [*run, guard.doubt(pair, past)][-LONGEST_RUN:]
+        self._doubted = (pair.key, now)
+        if not is_convincing(self._doubts):
+            return None
+
+        levels = np.nan_to_num(abs(past[:, pair.bins]) / pair.readings)
+        last_pause = now - frames_since_onset(np.sqrt(levels.prod(axis=1)))
+        if last_pause < self._heard_until.get(pair.key, -math.inf):  # a room's reverberation
+            self._heard_until[pair.key] = now
+            return None
+        return Press(pair, now - frames_since_onset(levels.min(axis=1)), now)
+
+    def _is_echo(self, pair: TonePair, now: int) -> bool:
+        return any(
+            press.pair.key == pair.key and pair.powers.sum() < _ECHO_POWER_RATIO * press.power
+            for press in self._still_echoing(now)
+        )
+
+    def _still_echoing(self, now: float) -> list[Press]:
+        oldest = now - _ECHO_S / self.framing.hop_s
+        return [press for press in self._recent if press.end >= oldest]
+
+    def _announce(self, press: Press) -> list[Event]:
+        if press.end - press.onset < self._min_frames:
+            return []
+        press.announced = True
+        return [self._event("digit", press)]
+
+    def _release(self, at_latest: float = math.inf) -> list[Event]:
+        press, self._press = self._press, None
+        if not press:
+            return []
+        self._recent = [*self._still_echoing(press.end), press]
+        if not press.announced:
+            return []
+        end = at_latest if press.onset < at_latest < press.end else press.end
+        self._heard_until[press.pair.key] = end
+        duration_s = round((end - press.onset) * self.framing.hop_s, 4)
+        return [{**self._event("release", press), "duration_s": duration_s}]
+
+    def _event(self, kind: str, press: Press) -> Event:
+        row_power, column_power = press.pair.powers
+        return {
+            "event": kind,
+            "digit": press.pair.key,
+            "offset": round(max(0.0, self.framing.seconds(press.onset)), 4),
+            "level_db": round(10 * math.log10(row_power + column_power), 1),
+            "twist_db": round(10 * math.log10(row_power / column_power), 1) + 0.0,  # never -0.0
+        }
+
+
+def _extrapolated(frames: np.ndarray) -> np.ndarray:
+    """The next frames, if each bin's tone went on. No window is centred on a stream's ends."""
+    advance = np.angle(frames[-1] * frames[-2].conj())
+    steps = np.arange(1, _EDGE_FRAMES + 1)[:, None]
+    return (frames[-1] * np.exp(1j * advance * steps)).astype(frames.dtype)
