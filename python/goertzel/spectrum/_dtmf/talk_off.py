@@ -85,7 +85,7 @@ class TalkOffGuard:
 
         lines = spectrum * beside_tones
         if earlier:
-            lines -= _BACKGROUND_MARGIN * np.min(earlier, axis=0)
+            lines -= _BACKGROUND_MARGIN * np.nan_to_num(np.fmin.reduce(earlier))
         products = self._distance_hz(abs(_INTERMODULATION @ pair.freqs_hz))
         lines[products < _INTERMODULATION_WIDTH_HZ] -= _MAX_INTERMODULATION * weaker
         lines = np.maximum(lines, 0)
