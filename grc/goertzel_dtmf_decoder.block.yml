@@ -35,6 +35,7 @@ inputs:
 
 outputs:
 - {domain: message, id: digit, optional: true}
+- {domain: message, id: release, optional: true}
 
 asserts:
 - ${ 4000 <= samp_rate <= 1e9 }
@@ -57,17 +58,19 @@ templates:
 
 documentation: |-
   Decodes telephone keys 0-9, *, # and A-D. It accepts tones 1.5 % off frequency and rejects those 3.5 % off, and speech.
+  It reads through noise, hum, CTCSS, clipping and echoes.
 
   Input:
       Audio at 4 kHz or more.
 
   Output:
-      One dictionary for each key press: digit, offset (seconds from the first sample), level_db and twist_db.
+      digit: one dictionary for each key press, with digit, offset (seconds from the first sample), level_db and twist_db.
+      release: the same when the key ends, with duration_s, how long it was held.
 
   Parameters:
       Minimum Level: of each tone, where an amplitude of 1 is 0 dB.
       Minimum Duration: tones this long always count; those 15 ms shorter never do.
       Maximum Twist: how much stronger than the high tone the low tone may be.
-      Maximum Reverse Twist: how much weaker it may be.
+      Maximum Reverse Twist: how much weaker it may be. For radio audio or a microphone, set both twists to 12.
 
 file_format: 1

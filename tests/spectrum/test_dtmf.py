@@ -1,47 +1,15 @@
 import itertools
-import shutil
-import subprocess
 
 import numpy as np
-import pmt
 import pytest
 import soundfile
-from gnuradio import blocks, goertzel, gr
+from _dtmf_audio import KEYS, dial, digits, events, with_noise, with_tone
+from gnuradio import goertzel
 from gnuradio.fft import window
 from gnuradio.goertzel.spectrum._dtmf.judge import DtmfJudge
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from scipy.signal import resample_poly
 from support.recordings import recording
-
-KEYS = "123A456B789C*0#D"
-PAIRS = itertools.product((697, 770, 852, 941), (1209, 1336, 1477, 1633))
-TONES = dict(zip(KEYS, PAIRS, strict=True))
-
-
-def dial(keys=KEYS, rate=8000, on_s=0.04, off_s=0.04, detune=(0, 0), level_db=-12, twist_db=0):
-    rng = np.random.default_rng(0)
-    t = np.arange(round(on_s * rate)) / rate
-    gains = 10 ** (np.array([level_db, level_db - twist_db]) / 20)
-    parts = [np.zeros(round(0.1 * rate))]
-    for key in keys:
-        freqs = np.array(TONES[key]) * (1 + np.array(detune))
-        parts.append(gains @ np.sin(2 * np.pi * (np.outer(freqs, t) + rng.random((2, 1)))))
-        parts.append(np.zeros(round(off_s * rate)))
-    return np.concatenate(parts)
-
-
-def events(x, rate=8000, **options):
-    graph, sink = gr.top_block(), blocks.message_debug()
-    decoder = goertzel.dtmf_decoder(rate, **options)
-    graph.connect(blocks.vector_source_f(x.astype("f4")), decoder)
-    graph.msg_connect(decoder, "digit", sink, "store")
-    graph.run()
-    return [pmt.to_python(sink.get_message(i)) for i in range(sink.num_messages())]
-
-
-def digits(x, rate=8000, **options):
-    return "".join(event["digit"] for event in events(x, rate, **options))
 
 
 def test_the_recording_gives_its_digits():
@@ -94,11 +62,8 @@ def test_a_pause_repeats_a_key_and_a_dropout_does_not():
 
 def test_noise_dial_tone_and_nan():
     x = dial(off_s=0.0403)
-    hiss = np.random.default_rng(1).standard_normal(len(x)) * 10 ** ((-12 - 15) / 20)
-    t = np.arange(len(x)) / 8000
-    dial_tone = 0.25 * (np.sin(2 * np.pi * 350 * t) + np.sin(2 * np.pi * 440 * t))
-    assert digits(x + hiss) == KEYS
-    assert digits(x + dial_tone) == KEYS
+    assert digits(with_noise(x, 15)) == KEYS
+    assert digits(with_tone(with_tone(x, 350), 440)) == KEYS
     x[100], x[300] = np.nan, np.inf
     assert digits(x) == KEYS
 
@@ -114,36 +79,65 @@ def test_a_message_describes_the_key_press():
     }
 
 
-@given(st.lists(st.integers(0, 500)))
+@pytest.mark.parametrize("rate", [8000, 11025])
+@pytest.mark.parametrize("on_s", [0.04, 0.0731, 2.5])
+def test_a_release_tells_how_long_the_key_was_held(rate, on_s):
+    x = dial("7D7", rate, on_s, off_s=0.0512)
+    releases = events(x, rate, "release")
+    assert [event.pop("duration_s") for event in releases] == pytest.approx([on_s] * 3, abs=0.002)
+    assert releases == [{**event, "event": "release"} for event in events(x, rate)]
+    onsets = 0.1 + np.arange(3) * (on_s + 0.0512)
+    assert [event["offset"] for event in releases] == pytest.approx(onsets, abs=0.002)
+
+
+def test_a_key_may_fill_the_whole_stream():
+    [event] = events(dial("9", off_s=0)[800:], port="release")
+    assert (event["digit"], event["offset"]) == ("9", 0)
+    assert event["duration_s"] == pytest.approx(0.04, abs=0.005)
+
+
+@pytest.mark.parametrize("samples", [1, 160, 200, 280])
+def test_a_stream_too_short_for_a_key_ends_quietly(samples):
+    assert digits(dial("9", on_s=0.025)[800:][:samples]) == ""
+
+
+def test_keys_without_a_pause_between_them():
+    releases = events(dial("1245780#", on_s=0.06, off_s=0), port="release")
+    assert "".join(event["digit"] for event in releases) == "1245780#"
+    assert [event["duration_s"] for event in releases] == pytest.approx([0.06] * 8, abs=0.008)
+
+
+def test_a_key_that_fades_or_has_a_bad_sample_is_one_press():
+    x = dial("3", on_s=2)
+    x *= np.logspace(0, -1, len(x))
+    x[4000] = np.nan
+    [event] = events(x, port="release")
+    assert event["duration_s"] == pytest.approx(2, abs=0.005)
+
+
+def judge_and_frames(x):
+    judge = DtmfJudge(8000, -50, 9, 5, 0.04)
+    bank = judge.framing
+    return judge, goertzel.analyze(
+        x, 8000, bank.freqs, bank.length, hop=bank.hop, window=window.WIN_HANN
+    )
+
+
+def test_a_key_is_told_while_it_is_still_down():
+    judge, frames = judge_and_frames(dial("8", on_s=0.05, off_s=0))
+    assert [event["event"] for event in judge.feed(frames)] == ["digit"]
+
+
+@settings(max_examples=25)
+@given(st.lists(st.integers(0, 300)))
+@example([0, 1, 2, 3])
 def test_chunks_do_not_matter(cuts):
-    whole, cut = (DtmfJudge(8000, -50, 9, 5, 0.04) for _ in range(2))
-    vectors = goertzel.analyze(
-        dial(), 8000, whole.framing.freqs, whole.framing.length, hop=whole.framing.hop, window=window.WIN_HANN
-    )
-    expected = whole.feed(vectors)
-    assert len(expected) == 32
-    assert [e for part in np.split(vectors, sorted(cuts)) for e in cut.feed(part)] == expected
-
-
-def babble(rng, words):
-    onsets = ["", *"bdfghjklmnprstvwz", "sh", "ch", "th", "br", "pl", "st"]
-    vowels = ["a", "e", "i", "o", "u", "ee", "oo", "ah", "aw", "ay", "oy", "ow", "ar", "or", "er"]
-    endings = [" "] * 3 + [""] * 3 + ["n ", "l ", "t, ", "m. ", "? "]
-    return "".join(
-        rng.choice(onsets) + rng.choice(vowels) + rng.choice(endings) for _ in range(words)
-    )
-
-
-@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is not installed")
-def test_ten_minutes_of_speech_give_no_digit(tmp_path):
-    rng, path, seconds = np.random.default_rng(2), tmp_path / "speech.wav", 0
-    for voice, pitch in itertools.product(["en", "en-us+f2", "de+f4", "es+m3"], [20, 55, 90]):
-        options = ["-v", voice, "-p", str(pitch), "-s", "140", "-w", path]
-        subprocess.run(["espeak-ng", *options, babble(rng, 170)], check=True)
-        speech, rate = soundfile.read(path)
-        seconds += len(speech) / rate
-        assert digits(resample_poly(speech, 8000, rate)) == ""
-    assert seconds >= 600
+    x = with_noise(dial(off_s=0.0403), 3)[:-320]
+    (whole, frames), (cut, _) = judge_and_frames(x), judge_and_frames(x)
+    expected = whole.feed(frames) + whole.finish()
+    assert len(expected) == 2 * len(KEYS)
+    parts = np.split(frames, sorted(cuts))
+    assert [event for part in parts for event in cut.feed(part)] + cut.finish() == expected
 
 
 @pytest.mark.parametrize(

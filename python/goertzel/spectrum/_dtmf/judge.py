@@ -114,18 +114,19 @@ class DtmfJudge:
     ) -> Press | None:
         if (self._press and self._press.pair.key == pair.key) or self._is_echo(pair, now):
             return None
+        levels = np.nan_to_num(abs(past[:, pair.bins]) / pair.readings)
+        age = frames_since_onset(levels.min(axis=1))
         run = self._doubts if self._doubted == (pair.key, now - 1) else []
-        self._doubts = [*run, guard.doubt(pair, past)][-LONGEST_RUN:]
+        self._doubts = [*run, guard.doubt(pair, past, age)][-LONGEST_RUN:]
         self._doubted = (pair.key, now)
         if not is_convincing(self._doubts):
             return None
 
-        levels = np.nan_to_num(abs(past[:, pair.bins]) / pair.readings)
         last_pause = now - frames_since_onset(np.sqrt(levels.prod(axis=1)))
         if last_pause < self._heard_until.get(pair.key, -math.inf):  # a room's reverberation
             self._heard_until[pair.key] = now
             return None
-        return Press(pair, now - frames_since_onset(levels.min(axis=1)), now)
+        return Press(pair, now - age, now)
 
     def _is_echo(self, pair: TonePair, now: int) -> bool:
         return any(

@@ -10,6 +10,7 @@ from .frames import KEYS, TONES_HZ, Framing, hann_gain, power
 _TOLERANCE = 0.025  # halfway between 1.5 %, which must pass, and 3.5 %, which must not
 # Between the two detunings: keys may show 3 %, and harmonics of a voice (2:1, 3:2, 4:3) 3.7 % up.
 _SPREAD_TOLERANCE = 0.033
+_TWIST_SLACK_DB = 0.25  # the measurement's error, so that a key at the limit passes
 _FFT_LENGTH = 512  # steps of 0.4 Hz
 _SCREEN_MARGIN = 4  # on a power that is not yet corrected for the tone's detuning
 _SCREEN_FROM_HZ = 550  # above hum, CTCSS and dial tone
@@ -61,14 +62,14 @@ def find_pairs(frames: np.ndarray, span: int, framing: Framing, limits: Limits) 
     readings = np.median(tracks.real, axis=-1)  # the median ignores a key's edges
     envelopes = (tracks.real * readings[..., None]).sum(axis=1) / power(readings).sum(1)[:, None]
     powers = (readings / hann_gain(offsets_hz)) ** 2
-    twists_db = np.round(10 * np.log10(powers[:, 0] / powers[:, 1]), 1)
+    twists_db = 10 * np.log10(powers[:, 0] / powers[:, 1])
     detunings = offsets_hz / TONES_HZ[bins]
     passed = (
         (coherences.min(axis=1) >= _MIN_COHERENCE)
         & (envelopes.min(axis=1) >= _MIN_ENVELOPE)
         & (powers.min(axis=1) >= limits.min_power)
-        & (twists_db >= limits.min_twist_db)
-        & (twists_db <= limits.max_twist_db)
+        & (twists_db >= limits.min_twist_db - _TWIST_SLACK_DB)
+        & (twists_db <= limits.max_twist_db + _TWIST_SLACK_DB)
         & (abs(detunings).max(axis=1) <= _TOLERANCE)
         & (np.ptp(detunings, axis=1) <= _SPREAD_TOLERANCE)
     )

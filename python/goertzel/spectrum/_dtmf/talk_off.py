@@ -14,16 +14,18 @@ from .pairs import TonePair
 _MAX_DOUBTS = {1: 1.0, 4: 1.15, 8: 1.45}
 LONGEST_RUN = max(_MAX_DOUBTS)
 
-# Rounded from a logistic fit of keys against speech and music; docs/dtmf.md names the material.
+# Set on keys against recorded speech and music, mostly by a logistic fit; see docs/dtmf.md.
 _WEIGHTS = {
     "foreign_power": 3.2,
     "strongest_rival": 0.8,
     "fundamental": 0.8,
+    "lead_in": 0.8,
     "detuning": 30,
     "phase_variance": 10,
     "twist_variance": 2.25,
     "envelope_range": 0.3,
-    "harmonic": 0.14,
+    "exact_ratio": 0.14,
+    "other_harmonics": 0.9,
 }
 
 BACKGROUND_LAGS = (12, 30, 55, 80)  # frames; a line in all these earlier spans is hum or the like
@@ -35,6 +37,8 @@ _SUBAUDIBLE_HZ = 280  # hum and CTCSS lie below
 _DIAL_TONE_HZ = 500
 _DIAL_TONE_WEIGHT = 0.05
 _MAX_FUNDAMENTAL = 0.3  # capped, as a CTCSS tone may begin with the key and be of any strength
+_MAX_LEAD_IN = 0.4  # capped, so that a clean key may follow speech or another key at once
+_ONSET_FRAMES = 2  # half a window
 
 # Clipping makes these sums of multiples of the row and the column tone.
 _INTERMODULATION = np.array([(2, -1), (-1, 2), (2, 1), (3, -2), (-2, 3)])
@@ -43,7 +47,8 @@ _MAX_INTERMODULATION = 0.5  # of the weaker tone's power
 
 _ROW_HARMONICS = np.arange(2, 8)
 _LOWEST_PITCH_HZ = 130  # below, nearly any two tones are harmonics
-_HARMONIC_TOLERANCE_HZ = 1.5
+_EXACT_MISFIT_HZ = 1.5
+_LARGEST_MISFIT_HZ = 4  # of a voice in noise
 
 
 def is_convincing(doubts: Sequence[float]) -> bool:
@@ -63,52 +68,89 @@ class TalkOffGuard:
         )
         self._points_per_line = _ZOOM / (span * framing.hop_s * SURVEY_STEP_HZ)
 
-    def doubt(self, pair: TonePair, frames: np.ndarray) -> float:
-        """`frames` end with the pair's span."""
+    def doubt(self, pair: TonePair, frames: np.ndarray, age: float) -> float:
+        """`frames` end with the pair's span, and its tones began `age` frames before their end."""
+        background = self._background(frames)
         row, column = pair.tracks
         measures = {
-            **self._other_lines(pair, frames),
+            **self._other_lines(pair, self._fine_spectrum(frames), background),
+            "lead_in": self._lead_in(pair, frames[: -round(age + _ONSET_FRAMES)], background),
             "detuning": abs(pair.freqs_hz / TONES_HZ[pair.bins] - 1).max(),
             "phase_variance": (pair.tracks.imag**2).mean(axis=1).max(),
             "twist_variance": np.var(row.real - column.real),
             "envelope_range": np.ptp(abs(row) + abs(column)) / 2,
-            "harmonic": _are_harmonics(*pair.freqs_hz),
         }
         return float(sum(_WEIGHTS[name] * value for name, value in measures.items()))
 
-    def _other_lines(self, pair: TonePair, frames: np.ndarray) -> dict[str, float]:
+    def _other_lines(
+        self, pair: TonePair, spectrum: np.ndarray, background: np.ndarray
+    ) -> dict[str, float]:
         """What else sounds, that neither noise, steady interference nor clipping explains."""
-        spectrum, *earlier = self._fine_spectra(frames)
         beside_tones = self._distance_hz(pair.freqs_hz) > _MAIN_LOBE_HZ
-        noise = np.median(spectrum[beside_tones & (self._hz > _SUBAUDIBLE_HZ)]) / np.log(2)
+        noise = _mean_noise(spectrum[beside_tones & (self._hz > _SUBAUDIBLE_HZ)])
         weaker, both = pair.powers.min(), pair.powers.sum()
 
-        lines = spectrum * beside_tones
-        if earlier:
-            lines -= _BACKGROUND_MARGIN * np.nan_to_num(np.fmin.reduce(earlier))
+        lines = spectrum * beside_tones - background
+        voicing = self._voicing(pair, np.maximum(lines - noise, 0) / both)
         products = self._distance_hz(abs(_INTERMODULATION @ pair.freqs_hz))
         lines[products < _INTERMODULATION_WIDTH_HZ] -= _MAX_INTERMODULATION * weaker
         lines = np.maximum(lines, 0)
-        above_noise = np.maximum(lines - _NOISE_MARGIN * noise, 0) * self._band_weights
         return {
-            "foreign_power": above_noise.sum() / self._points_per_line / both,
+            "foreign_power": self._power_above(lines * self._band_weights, noise) / both,
             "strongest_rival": (lines * self._band_weights).max() / weaker,
             "fundamental": min(lines[self._hz < _DIAL_TONE_HZ].max() / both, _MAX_FUNDAMENTAL),
+            **voicing,
         }
 
-    def _fine_spectra(self, frames: np.ndarray) -> np.ndarray:
-        """The power spectrum of the last span, then those of the earlier ones that there are."""
-        span = self.span
-        ends = [len(frames) - lag for lag in (0, *BACKGROUND_LAGS) if len(frames) - lag >= span]
-        surveys = np.array([frames[end - span : end, len(TONES_HZ) :].T for end in ends])
-        return power(surveys @ self._zoom).reshape(len(ends), -1)
+    def _lead_in(self, pair: TonePair, before: np.ndarray, background: np.ndarray) -> float:
+        """A key follows a pause, whereas a voice glides into its two tones."""
+        if len(before) < self.span:
+            return 0
+        spectrum = np.nan_to_num(self._fine_spectrum(before))
+        lines = (spectrum - background) * self._band_weights
+        lead_in = self._power_above(lines, _mean_noise(spectrum))
+        return min(lead_in / pair.powers.sum(), _MAX_LEAD_IN)
+
+    def _voicing(self, pair: TonePair, lines: np.ndarray) -> dict[str, float]:
+        """The signs that the two tones are harmonics of one voice."""
+        pitch_hz, misfit_hz = _common_pitch(*pair.freqs_hz)
+        if misfit_hz > _LARGEST_MISFIT_HZ:
+            return {}
+        harmonics = np.interp(np.arange(pitch_hz, pair.freqs_hz[1], pitch_hz), self._hz, lines)
+        return {
+            "exact_ratio": float(misfit_hz < _EXACT_MISFIT_HZ),
+            "other_harmonics": harmonics.sum() - harmonics.max(),  # one may be a CTCSS tone
+        }
+
+    def _background(self, frames: np.ndarray) -> np.ndarray:
+        """A bound on the lines that have been there all along."""
+        lags = [lag for lag in BACKGROUND_LAGS if len(frames) - lag >= self.span]
+        if not lags:
+            return np.zeros(len(self._hz))
+        least = np.fmin.reduce([self._fine_spectrum(frames[:-lag]) for lag in lags])
+        return _BACKGROUND_MARGIN * np.nan_to_num(least)
+
+    def _fine_spectrum(self, frames: np.ndarray) -> np.ndarray:
+        """The power spectrum of the last span."""
+        return power(frames[-self.span :, len(TONES_HZ) :].T @ self._zoom).ravel()
+
+    def _power_above(self, spectrum: np.ndarray, noise: float) -> float:
+        return np.maximum(spectrum - _NOISE_MARGIN * noise, 0).sum() / self._points_per_line
 
     def _distance_hz(self, freqs_hz: np.ndarray) -> np.ndarray:
         return abs(self._hz - freqs_hz[:, None]).min(axis=0)
 
 
-def _are_harmonics(row_hz: float, column_hz: float) -> bool:
+def _mean_noise(spectrum: np.ndarray) -> float:
+    """From the median, which lines hardly move. Noise power is exponentially distributed."""
+    middle = len(spectrum) // 2
+    return np.partition(spectrum, middle)[middle] / np.log(2)
+
+
+def _common_pitch(row_hz: float, column_hz: float) -> tuple[float, float]:
+    """The pitch whose harmonics fit both tones best, and by how many Hz they miss them."""
     rows = _ROW_HARMONICS[row_hz / _ROW_HARMONICS > _LOWEST_PITCH_HZ]
     columns = np.round(rows * column_hz / row_hz)
     misfits_hz = abs(rows * column_hz - columns * row_hz) / np.hypot(rows, columns)
-    return bool(misfits_hz.min() < _HARMONIC_TOLERANCE_HZ)
+    best = misfits_hz.argmin()
+    return (row_hz + column_hz) / (rows[best] + columns[best]), misfits_hz[best]
