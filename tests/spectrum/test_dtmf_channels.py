@@ -78,8 +78,9 @@ def test_a_tail_that_lingers_is_no_second_press():
     assert digits(x) == "4"
 
 
-def test_two_keys_at_once_are_none():
-    assert digits(dial("1", on_s=0.2) + dial("9", on_s=0.2)) == ""
+@pytest.mark.parametrize("other", "249")
+def test_two_keys_at_once_are_none(other):
+    assert digits(dial("1", on_s=1) + np.roll(dial(other, on_s=1), 1)) == ""
 
 
 def test_noise_alone_gives_no_key():

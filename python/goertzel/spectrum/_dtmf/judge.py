@@ -170,5 +170,6 @@ class DtmfJudge:
 def _extrapolated(frames: np.ndarray) -> np.ndarray:
     """The next frames, if each bin's tone went on. No window is centred on a stream's ends."""
     advance = np.angle(frames[-1] * frames[-2].conj())
+    decay = np.fmin(abs(frames[-1]) / abs(frames[-2]), 1)
     steps = np.arange(1, _EDGE_FRAMES + 1)[:, None]
-    return (frames[-1] * np.exp(1j * advance * steps)).astype(frames.dtype)
+    return (frames[-1] * (decay * np.exp(1j * advance)) ** steps).astype(frames.dtype)

@@ -11,7 +11,7 @@ from .frames import SURVEY_STEP_HZ, TONES_HZ, Framing, hann_gain, power
 from .pairs import TonePair
 
 # Spans in a row, and the doubt that each may have. A voice does not stay like a key for long.
-_MAX_DOUBTS = {1: 1.0, 4: 1.15, 8: 1.45}
+_MAX_DOUBTS = {1: 1.0, 8: 1.4}
 LONGEST_RUN = max(_MAX_DOUBTS)
 
 # Set on keys against recorded speech and music, mostly by a logistic fit; see docs/dtmf.md.
@@ -70,7 +70,7 @@ class TalkOffGuard:
 
     def doubt(self, pair: TonePair, frames: np.ndarray, age: float) -> float:
         """`frames` end with the pair's span, and its tones began `age` frames before their end."""
-        background = self._background(frames)
+        background = self._background(frames, age)
         row, column = pair.tracks
         measures = {
             **self._other_lines(pair, self._fine_spectrum(frames), background),
@@ -122,9 +122,9 @@ class TalkOffGuard:
             "other_harmonics": harmonics.sum() - harmonics.max(),  # one may be a CTCSS tone
         }
 
-    def _background(self, frames: np.ndarray) -> np.ndarray:
-        """A bound on the lines that have been there all along."""
-        lags = [lag for lag in BACKGROUND_LAGS if len(frames) - lag >= self.span]
+    def _background(self, frames: np.ndarray, age: float) -> np.ndarray:
+        """A bound on the lines that were there all along, before the tones began."""
+        lags = [lag for lag in BACKGROUND_LAGS if age < lag <= len(frames) - self.span]
         if not lags:
             return np.zeros(len(self._hz))
         least = np.fmin.reduce([self._fine_spectrum(frames[:-lag]) for lag in lags])
