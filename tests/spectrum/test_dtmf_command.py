@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import soundfile
 from _dtmf_audio import KEYS, RATE, dial
-from gnuradio.goertzel.sources._files.channels import looks_like_iq
+from gnuradio import goertzel
 from support import command
 from support.recordings import recording
 from support.sound_card import sound_card_environment
@@ -45,8 +45,9 @@ def test_two_microphones_are_not_taken_for_iq(tmp_path):
     left = dial("1111", on_s=0.2, off_s=0.1)
     right = np.roll(left, 2)  # about a quarter of a cycle later
     both = np.column_stack([left, right]) + np.random.default_rng(0).normal(0, 0.01, (len(left), 2))
-    assert looks_like_iq(both, RATE)
-    assert keys(saved(tmp_path, both)) == "1111"
+    path = saved(tmp_path, both)
+    assert goertzel.recording_source(path).is_complex  # the samples alone would mislead
+    assert keys(path) == "1111"
 
 
 def test_raw_samples_on_standard_input(tmp_path):

@@ -89,11 +89,14 @@ def command(input_spec: InputSpec, flags: _Flags) -> int:
 def _open(spec: InputSpec) -> Input:
     scheme = spec.input.partition(":")[0]
     if scheme == "audio":
-        return open_input(replace(spec, rate=_SOUND_CARD_RATE) if spec.rate is None else spec)
-    if scheme in DEVICES and spec.center is None:  # it would tune to DCF77
-        raise ValueError("give the radio's frequency with --center, such as --center 145.5M")
-    # Two microphones can look like I and Q, so the samples alone never decide.
-    return open_input(spec, real=not _may_declare_iq(spec))
+        if spec.rate is None:
+            spec = replace(spec, rate=_SOUND_CARD_RATE)
+    elif scheme in DEVICES:
+        if spec.center is None:  # it would tune to DCF77
+            raise ValueError("give the radio's frequency with --center, such as --center 145.5M")
+    elif spec.iq is None and not _may_declare_iq(spec):
+        spec = replace(spec, iq=False)  # two microphones can look like I and Q
+    return open_input(spec)
 
 
 def _may_declare_iq(spec: InputSpec) -> bool:
