@@ -2,19 +2,23 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from _cold_start import RATE, TOLERANCE_S, Trial
-from gnuradio.goertzel.receiver._coherent.decoder import HISTORY_S, CoherentDecoder
+from gnuradio.goertzel.receiver._coherent.decoder import HISTORY_S
 from gnuradio.goertzel.receiver._coherent.soft_bits import BASEBAND
 from gnuradio.goertzel.receiver._coherent.timekeeper import Timekeeper
+from gnuradio.goertzel.receiver._listener import BasebandListener
+from gnuradio.goertzel.receiver._seconds.frames import FrameReader
 from gnuradio.goertzel.receiver._seconds.reading import blank_readings
-from gnuradio.goertzel.stations import DCF77
+from gnuradio.goertzel.stations import DCF77, Station
 from gnuradio.goertzel.stations._simulator import transmitted_seconds
 from gnuradio.goertzel.stations._time_code import Bulletin
+
+_BINS = 200  # a second
 
 
 def noisy_readings(
@@ -24,29 +28,43 @@ def noisy_readings(
     random: np.random.Generator,
     code_sign: int = 1,
     signal: float = 1,
-    **transmitter: Any,
+    station: Station = DCF77,
+    leap_second: date | None = None,
 ) -> np.ndarray:
     """What a perfect front end reads in white noise. `signal` = 0 leaves the noise alone."""
-    bulletin = Bulletin(transmitter.get("leap_second"))
-    sent = transmitted_seconds(DCF77.code, start.replace(second=0), bulletin, random)
+    keying, cn0 = station.keying, 10 ** (cn0_db_hz / 10)
+    sent = transmitted_seconds(station.code, start.replace(second=0), Bulletin(leap_second), random)
     heard_seconds = islice(sent, start.second, start.second + seconds + 1)
-    symbols, _, phase_bits = zip(*heard_seconds, strict=True)
-    bits = [None if symbol == "-" else int(symbol) for symbol in symbols]
-    cn0 = 10 ** (cn0_db_hz / 10)
-    variance, code_variance = 1 / (2 * 0.1 * 0.85**2 * cn0), 1 / (2 * 0.7928 * 0.2689**2 * cn0)
+    symbols, places, phase_bits = zip(*heard_seconds, strict=True)
 
-    def heard(values: list[float], variance: float, idle: float) -> np.ndarray:
-        levels = idle + signal * (np.array(values) - idle)
-        return levels + random.normal(0, np.sqrt(variance), len(values))
+    def heard(values: Any, variance: float, idle: float) -> np.ndarray:
+        levels = idle + signal * (np.array(values, float) - idle)
+        return levels + random.normal(0, np.sqrt(variance), levels.shape)
 
-    readings = blank_readings(np.arange(seconds, dtype=float))
-    drops = heard([bit is not None for bit in bits], variance, idle=0.5)
-    readings["drop"], readings["next_drop"] = drops[:-1], drops[1:]
-    readings["bit"] = heard([bit == 1 for bit in bits], variance, idle=0.5)[:-1]
-    readings["variance"] = variance + 0.15**2
-    if code_sign:
-        code = heard([1 - 2 * bit for bit in phase_bits], code_variance, idle=0)
-        readings["code"], readings["code_variance"] = code_sign * code[:-1], code_variance
+    swing = (keying.keyed_level - keying.idle_level) ** 2
+    if not keying.keys_amplitude:
+        swing = np.mean(keying.shape("0", _BINS).imag[: _BINS // 10] ** 2)
+    variances = 1 / (2 * np.diff(keying.edges_s) * swing * cn0)
+    windows = [[*keying.alphabet.get(symbol, symbol)[: keying.windows]] for symbol in symbols]
+    keyed = np.transpose(
+        [heard(*window, idle=0.5) for window in zip(np.transpose(windows), variances, strict=True)]
+    )
+    readings = blank_readings(station, np.arange(seconds, dtype=float))
+    readings["keyed"], readings["next_mark"] = keyed[:-1], keyed[1:, 0]
+    readings["variance"] = variances + 0.15**2
+    if code_sign and (keying.chips or keying.reverses_phase):
+        chips = keying.chips
+        variance = 1 / (
+            2 * (chips.duration_s * np.sin(chips.phase_rad) ** 2 if chips else 0.5) * cn0
+        )
+        phases = heard(1 - 2 * np.array(phase_bits), variance, idle=0)
+        readings["phase"], readings["phase_variance"] = code_sign * phases[:-1], variance
+    if not keying.keys_amplitude:
+        patterns = np.array([keying.shape("-", _BINS, place).imag for place in range(60)])
+        phases = heard(patterns[[*places[:-1]]], _BINS / 2 / cn0, idle=0)
+        matches = np.einsum("nb,pb->np", phases, patterns) - (patterns**2).sum(axis=1) / 2
+        odds = matches * 2 * cn0 / _BINS
+        readings["pattern"] = np.maximum(odds - odds.max(axis=1, keepdims=True), -12)
     return readings
 
 
@@ -54,21 +72,25 @@ def noisy_readings(
 class _PerfectFinder:
     """Never doubts its seconds, so that the time search alone must refuse."""
 
+    station: Station
     readings: np.ndarray
     count: int = 0
-    in_step, settled, lost, period_s, seams = True, True, False, 1.0, ()
+    in_step, settled, lost, period_s, discontinuities = True, True, False, 1.0, ()
 
     def start_s(self, number: int) -> float:
         return float(number)
 
 
-def keep_time(readings: np.ndarray, every_s: int = 1, first_s: int = 1) -> list[dict[str, Any]]:
+def keep_time(
+    readings: np.ndarray, every_s: int = 1, first_s: int = 1, station: Station = DCF77
+) -> list[dict[str, Any]]:
     """The events for some readings, looking at them every so many seconds."""
-    finder = _PerfectFinder(readings[:0])
-    keeper, events = Timekeeper(finder, BASEBAND), []
+    finder = _PerfectFinder(station, readings[:0])
+    keeper, events = Timekeeper(finder, FrameReader(station), BASEBAND), []
     for finder.count in range(first_s, len(readings) + 1, every_s):
         finder.readings = readings[max(0, finder.count - HISTORY_S) : finder.count]
-        events += [{**event, "heard_s": finder.count} for event in keeper.on_second()]
+        context = {"heard_s": finder.count, "station": station.name}
+        events += [{**event, **context} for event in keeper.on_second()]
     return events
 
 
@@ -99,7 +121,7 @@ def cut_run(seed: int, earliest_s: float, latest_s: float) -> Counter:
     trial = Trial(seed, random.uniform(20, 55), int(cut_s + length_s) + 160, signal=signal)
     samples = np.concatenate(list(trial.seconds()))
     first, length = round(cut_s * RATE), round(length_s * RATE)
-    decoder = CoherentDecoder(RATE)
+    decoder = BasebandListener(RATE, [DCF77])
     events = decoder.feed(np.delete(samples, slice(first, first + length))) + decoder.finish()
     tally = Counter(cuts=1)
     minutes = [event for event in events if event["event"] == "minute" and event["confirmed"]]

@@ -5,11 +5,17 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 from gnuradio import goertzel
-from gnuradio.goertzel.receiver._classic.decoder import ClassicDecoder
-from gnuradio.goertzel.receiver._coherent.decoder import CoherentDecoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.pulses import confirmed, only, pulses, run_decoder, symbols
+from support.pulses import (
+    ClassicDecoder,
+    CoherentDecoder,
+    confirmed,
+    only,
+    pulses,
+    run_decoder,
+    symbols,
+)
 
 FIRST = "2026-02-03T04:05:00+01:00"
 FOUR = symbols(FIRST, 4)

@@ -9,13 +9,12 @@ import pytest
 from _cold_start import IMPAIRMENTS, RATE, Trial
 from _never_wrong import cut_run
 from gnuradio import goertzel
-from gnuradio.goertzel.receiver._coherent.decoder import CoherentDecoder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
-from support.pulses import confirmed, only, run_decoder
+from support.pulses import CoherentDecoder, confirmed, only, run_decoder
 
-START = datetime.fromisoformat("2026-05-04T10:20:17.3456+02:00")
+START = datetime.fromisoformat("2026-05-04T10:20:17.345600+02:00")
 
 
 def baseband(seconds, rate=RATE, **options):

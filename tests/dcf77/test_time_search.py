@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta, timezone
 import numpy as np
 import pytest
 from _never_wrong import keep_time, noisy_readings, soft_bit_run
-from gnuradio.goertzel.receiver._events import event_time
+from gnuradio.goertzel.stations._events import event_time
 from support.pulses import confirmed, only
 
 LEAP_DAY = date(2016, 12, 31)
@@ -69,8 +69,8 @@ def test_the_ends_of_the_calendar(year, code_sign):
 def test_a_clear_signal_that_names_no_date_gives_none():
     readings = readings_from(datetime(2026, 5, 4, 10, tzinfo=timezone.utc), 600, 30)
     for second in (42, 43):  # the weekday, with the parity kept
-        readings["bit"][second::60] = 1 - readings["bit"][second::60]
-        readings["code"][second::60] *= -1
+        readings["keyed"][second::60, 1] = 1 - readings["keyed"][second::60, 1]
+        readings["phase"][second::60] *= -1
     assert not only(keep_time(readings, every_s=10))
 
 

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 from gnuradio import goertzel
 from gnuradio.goertzel.display._clockwork import Clockwork, State
-from gnuradio.goertzel.receiver._classic.decoder import ClassicDecoder
-from gnuradio.goertzel.receiver._coherent.decoder import CoherentDecoder
 from gnuradio.goertzel.receiver._events import counted_time
+from support.pulses import ClassicDecoder, CoherentDecoder
 
 RATE, STEP_S = 2000, 0.1
 
@@ -44,7 +43,11 @@ def states(readings):
 
 
 def second(offset, time=None, **keys):
-    named = counted_time(datetime.fromisoformat(time), True, False) if time else {}
+    named = (
+        counted_time(datetime.fromisoformat(time), True, {"summer_time": "+02" in time})
+        if time
+        else {}
+    )
     return {"event": "second", "offset": offset, "bit": 0, **named, **keys}
 
 

@@ -5,6 +5,16 @@ from datetime import datetime, timedelta
 import numpy as np
 from gnuradio import blocks, goertzel, gr
 from gnuradio.goertzel._messages import EventSink
+from gnuradio.goertzel.receiver._listener import BasebandListener, PulseListener
+from gnuradio.goertzel.stations import DCF77
+
+
+def ClassicDecoder(rate):
+    return PulseListener(rate, [DCF77], classic=True)
+
+
+def CoherentDecoder(rate, pulses=False):
+    return (PulseListener if pulses else BasebandListener)(rate, [DCF77])
 
 
 def symbols(first_named, minutes, leap_second_day=None):

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
-from gnuradio.goertzel.receiver._events import event_time
+from gnuradio.goertzel.stations._events import event_time
 
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = Path(os.environ.get("GOERTZEL_RECORDINGS", ROOT.parent / "shared" / "recordings"))

@@ -45,7 +45,7 @@ class _Subcommands(click.Group):
 @click.group(cls=_Subcommands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, message="gr-goertzel %(version)s")
 def _group() -> None:
-    """Measure a few frequencies, or get the time from DCF77."""
+    """Measure a few frequencies, or get the time from a long-wave station."""
 
 
 class _Warnings(logging.Handler):

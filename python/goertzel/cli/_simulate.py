@@ -1,4 +1,4 @@
-"""gr-goertzel simulate: DCF77 into a file."""
+"""gr-goertzel simulate: a station into a file."""
 
 import math
 import os
@@ -27,7 +27,7 @@ _NOISE_PEAK_SIGMAS = 4.5
 @click.option("--rate", type=HERTZ, default=DEFAULT_RATE, show_default=True, help="Sample rate.")
 @click.option("--format", metavar="NAME", help="Samples: u8, s16, f32, cu8, cs16, cf32, ...")
 @click.option("--iq", is_flag=True, help="Complex samples. A format that starts with c implies it.")
-@click.option("--carrier", type=HERTZ, help="Where it lies.  [default: 77500, or 0 for IQ]")
+@click.option("--carrier", type=HERTZ, help="Where it lies.  [default: the station's, or 0 for IQ]")
 @click.option(
     "--duration",
     type=Duration(may_be_zero=True),
@@ -50,7 +50,7 @@ def command(
     real_time: bool,
     overwrite: bool,
 ) -> int:
-    """Write a simulated DCF77 signal.
+    """Write a simulated time signal.
 
     OUTPUT is NAME.wav, NAME.sigmf-meta, NAME.sigmf, a raw file such as NAME.cu8, or - for raw
     samples on standard output.
@@ -65,7 +65,13 @@ def command(
     if not is_stream(output):
         check_room(output, duration * rate * frame_bytes(output, format, iq), overwrite)
     sink = sources.recording_sink(
-        output, rate, block.center_hz, iq, format, overwrite, description="Simulated DCF77"
+        output,
+        rate,
+        block.center_hz,
+        iq,
+        format,
+        overwrite,
+        description=f"Simulated {block.station.label}",
     )
     top = gr.top_block()
     top.connect(block, sink)

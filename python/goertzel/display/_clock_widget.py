@@ -25,8 +25,7 @@ _STATES = {
     State.LOST: (_RED, "No time"),
 }
 _FIELD_COLOURS = {"Minute": _BLUE, "Hour": _BLUE, "Flags": _AMBER}
-_FIELD_COLOURS |= dict.fromkeys(["Day", "Wkday", "Month", "Year"], _VIOLET)
-_ZONES = {timedelta(hours=1): "CET", timedelta(hours=2): "CEST"}
+_FIELD_COLOURS |= dict.fromkeys(["Day", "Day of year", "Wkday", "Month", "Year"], _VIOLET)
 
 
 def _font(pixels: int, bold: bool = False) -> QFont:
@@ -167,7 +166,7 @@ def _time_text(reading: Reading) -> str:
 def _date_text(reading: Reading) -> str:
     if (minute := reading.minute) is None:
         return ""
-    zone = _ZONES.get(minute.utcoffset() or timedelta(), f"{minute:%z}")
+    zone = reading.station.code.zone.label(minute)
     return f"{WEEKDAYS[minute.weekday()][:3]} {minute:%Y-%m-%d} {zone}"
 
 

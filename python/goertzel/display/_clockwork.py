@@ -8,8 +8,9 @@ from enum import Enum
 
 from .._checks import require_finite
 from .._messages import Event
-from ..receiver._events import event_time
-from ..stations import _timecode as code
+from ..stations import DCF77, Station
+from ..stations._events import event_station, event_time
+from ..stations._time_code import ONE_MINUTE, Zone, may_follow_leap_second
 from ._frame_view import FrameView, MinuteBits
 
 _LEAST_LAG_S = 1.1  # from a second's start to its event
@@ -38,6 +39,8 @@ class Reading:
     cn0_db_hz: float | None
     carrier_hz: float | None
     frame: FrameView
+    station: Station = DCF77
+    reason: str = ""  # why there is no time, if the receiver has said
 
 
 def _split(time: datetime) -> tuple[datetime, int]:
@@ -53,18 +56,19 @@ class _Anchor:
     state: State
     leap_second_announced: bool
     from_minute: bool
+    zone: Zone
 
     def after(self, seconds: int) -> tuple[datetime, int]:
         """The minute and its second, so many seconds later."""
         time = self.time + timedelta(seconds=seconds)
         next_hour = self.time.replace(minute=0, second=0) + timedelta(hours=1)
-        if self.leap_second_announced and code.may_follow_leap_second(next_hour):
+        if self.leap_second_announced and may_follow_leap_second(next_hour):
             if time == next_hour:
-                return time - code.ONE_MINUTE, 60
+                return time - ONE_MINUTE, 60
             if time > next_hour:
                 time -= timedelta(seconds=1)
         # The zone is the transmitter's, but the calendar knows of a change two seconds earlier.
-        then, now = (code.Dcf77Frame.naming(instant).time for instant in (self.time, time))
+        then, now = (self.zone.legal_time(instant) for instant in (self.time, time))
         if then.utcoffset() != now.utcoffset():
             time = now
         return _split(time)
@@ -90,6 +94,8 @@ class Clockwork:
 
     def __init__(self) -> None:
         self._pace = _Pace()
+        self._station = DCF77
+        self._reason = ""
         self._bits = MinuteBits()
         self._anchor: _Anchor | None = None
         self._confirmed_s: float | None = None  # where the anchor's time was last confirmed
@@ -100,7 +106,12 @@ class Clockwork:
 
     def note(self, event: Event, now_s: float) -> None:
         kind, offset_s = event["event"], require_finite("offset", event["offset"])
-        if kind == "tuner":
+        if kind != "tuner" and "station" in event and event_station(event) is not self._station:
+            self._station, self._anchor, self._confirmed_s = event_station(event), None, None
+            self._bits = MinuteBits(self._station)
+        if kind == "no_time":
+            self._reason = f"{event['reason']}: {event['detail']}"
+        elif kind == "tuner":
             self._pace.note(offset_s, now_s)
             self._tuned = event["locked"]
             if not self._tuned:
@@ -112,7 +123,7 @@ class Clockwork:
         elif kind == "second":
             self._pace.note(offset_s + _LEAST_LAG_S, now_s)
             self._last_second_at_s, self._lost = now_s, False
-            self._bits.note(offset_s, event.get("bit"), event.get("second"))
+            self._bits.note(event)
             if "unix_s" not in event:
                 self._doubt(event)
         elif kind == "minute":
@@ -122,7 +133,7 @@ class Clockwork:
             self._name(event, time)
         if kind != "tuner" or not self._hears_seconds(now_s):
             for key in ("cn0_db_hz", "carrier_hz", "clock_error_ppm"):
-                if math.isfinite(event.get(key, math.nan)):
+                if event.get(key) is not None and math.isfinite(event[key]):
                     self._figures[key] = event[key]
 
     def read(self, now_s: float) -> Reading:
@@ -149,7 +160,9 @@ class Clockwork:
             holdover_s,
             figures.get("cn0_db_hz"),
             figures.get("carrier_hz"),
-            MinuteBits().view() if self._lost or silent else self._bits.view(),
+            (MinuteBits(self._station) if self._lost or silent else self._bits).view(),
+            self._station,
+            self._reason,
         )
 
     def _state(self, lost: bool) -> State:
@@ -186,7 +199,8 @@ class Clockwork:
             state = State.UNCONFIRMED
             if anchor and anchor.after(round(offset_s - anchor.offset_s)) != _split(time):
                 self._confirmed_s = None
-        self._anchor = _Anchor(offset_s, time, state, announced, event["event"] == "minute")
+        zone, self._reason = self._station.code.zone, ""
+        self._anchor = _Anchor(offset_s, time, state, announced, event["event"] == "minute", zone)
 
     def _doubt(self, second: Event) -> None:
         """After a second that came without a time."""

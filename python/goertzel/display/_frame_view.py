@@ -2,24 +2,30 @@
 
 from collections import deque
 from dataclasses import dataclass
+from functools import cache
 
-from ..stations import _timecode as code
+import numpy as np
+
+from .._messages import Event
+from ..stations import DCF77, Station
+from ..stations._time_code import DATE, TIME_OF_DAY, UNKNOWN, TimeCode
 
 NO_BIT, NOT_HEARD = "-", " "
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-# Each field's name and first second. Minute, hour and year end with a parity bit.
-_STARTS = {
-    "Third-party data": 0,
-    "Flags": code.CALL_BIT,
-    "Minute": code.MINUTE.start,
-    "Hour": code.HOUR.start,
-    "Day": code.DATE.start,
-    "Wkday": 42,
-    "Month": 45,
-    "Year": 50,
-    "": code.FRAME_BITS,
+_FLAGS = "Flags"
+_CAPTIONS = {
+    "third_party_data": "Third-party data",
+    "minute": "Minute",
+    "hour": "Hour",
+    "day": "Day",
+    "day_of_year": "Day of year",
+    "weekday": "Wkday",
+    "weekday_from_sunday": "Wkday",
+    "month": "Month",
+    "year": "Year",
+    "dut1": "DUT1",
+    "dut1_sign": "DUT1",
 }
-_PARITY_OVER = {"Minute": code.MINUTE, "Hour": code.HOUR, "Year": code.DATE}
 
 
 @dataclass(frozen=True)
@@ -37,19 +43,24 @@ class FrameView:
 
 
 class MinuteBits:
-    def __init__(self) -> None:
+    def __init__(self, station: Station = DCF77) -> None:
+        self._code = station.code
         self._seconds: deque[tuple[float, str]] = deque(maxlen=61)
         self._start_s: float | None = None  # of some minute
         self._start_is_guessed = True
         self._leap_second = False
+        self._markers = [s for s, symbol in enumerate(self._code.zeros) if not symbol.isdigit()]
 
-    def note(self, offset_s: float, bit: int | None, second: int | None) -> None:
-        self._seconds.append((offset_s, NO_BIT if bit is None else str(int(bit == 1))))
+    def note(self, event: Event) -> None:
+        """Takes a second's event."""
+        offset_s, bit, second = event["offset"], event.get("bit"), event.get("second")
+        symbol = NO_BIT if bit is None else str((bit == 1) + 2 * (event.get("bit_b") == 1))
+        self._seconds.append((offset_s, symbol))
         self._leap_second = second == 60
         if second is not None:
             self._start_s, self._start_is_guessed = offset_s - second, False
-        elif bit is None:
-            self._start_s, self._start_is_guessed = offset_s - code.FRAME_BITS, True
+        elif bit is None and len(self._markers) == 1:
+            self._start_s, self._start_is_guessed = offset_s - self._markers[0], True
 
     def note_minute(self, offset_s: float) -> None:
         if self._start_is_guessed:
@@ -65,26 +76,64 @@ class MinuteBits:
             for offset_s, symbol in self._seconds:
                 if 0 <= (place := last - round(newest_s - offset_s)) <= last:
                     places[place] = symbol
-        bits, aligned = "".join(places), self._start_s is not None
-        ends = [*list(_STARTS.values())[1:], len(bits)]
+        code, aligned = self._code, self._start_s is not None
+        # Of a second's two bits, the one that tells something there is shown.
+        shown = "".join(
+            str(int(symbol) >> (aligned and one in "23") & 1) if symbol.isdigit() else symbol
+            for symbol, one in zip(places, code.ones + "0", strict=False)
+        )
+        bits = code.bits_of("".join(places[:60]))
+        starts = _sections(code)
         fields = (
-            _read(name, bits, slice(start, end)) if aligned else Field(name, bits[start:end])
-            for (name, start), end in zip(_STARTS.items(), ends, strict=True)
+            Field(name, shown[start:end], *(_read(code, bits, name, start, end) if aligned else ()))
+            for (start, name), end in zip(starts.items(), [*[*starts][1:], len(shown)], strict=True)
         )
         return FrameView(tuple(fields), aligned)
 
 
-def _read(name: str, bits: str, span: slice) -> Field:
-    own = bits[span]
-    if name == "Flags":
-        return Field(name, own, {"10": "CEST", "01": "CET"}.get(bits[code.ZONE], ""))
-    if span.start < code.MINUTE.start or not name or not own.isdigit():
-        return Field(name, own)
-    checked = bits[_PARITY_OVER[name]] if name in _PARITY_OVER else ""
-    packed = int(own[: -1 if checked else None][::-1], 2)
-    value = f"{packed:02x}"  # BCD reads as hexadecimal
-    if name == "Wkday":
-        value = WEEKDAYS[packed - 1][:3] if packed else "?"
-    elif not value.isdigit():
-        value = "?"
-    return Field(name, own, value, checked.isdigit() and checked.count("1") % 2 == 1)
+@cache
+def _sections(code: TimeCode) -> dict[int, str]:
+    """Each caption, by its first second."""
+    sections: dict[int, str] = {}
+    for field in sorted(code.fields, key=lambda field: min(field.seconds)):
+        caption = _CAPTIONS.get(field.name, _FLAGS)
+        if [caption] != [*sections.values()][-1:]:
+            sections[min(field.seconds) if sections else 0] = caption
+    return {**sections, 59: ""} if code.zeros[59] == NO_BIT else sections
+
+
+def _read(code: TimeCode, bits: np.ndarray, caption: str, start: int, end: int) -> tuple[str, bool]:
+    """A section's value, and whether a parity that lies in it is wrong."""
+    checks = [
+        (bits[[parity.second, *code.covered_by(parity)]], parity.odd)
+        for parity in code.parities
+        if start <= parity.second < end
+    ]
+    bad_parity = any(UNKNOWN not in group and (group.sum() + odd) % 2 for group, odd in checks)
+    if caption == _FLAGS:
+        return _zone_name(code, bits), bad_parity
+    if caption == "DUT1":
+        dut1_s = code.read_flags(bits).get("dut1_s")
+        return "" if dut1_s is None else f"{dut1_s:+.1f} s", bad_parity
+    field = next((f for f in code.fields if _CAPTIONS.get(f.name) == caption), None)
+    if not (field and field.name in TIME_OF_DAY + DATE) or UNKNOWN in bits[[*field.seconds]]:
+        return "", bad_parity
+    if any(group[0] == UNKNOWN for group, _ in checks):
+        return "", False
+    try:
+        value = field.read(bits)
+    except ValueError:
+        return "?", bad_parity
+    if caption == "Wkday":
+        valid = value < 7 if field.name == "weekday_from_sunday" else value > 0
+        return WEEKDAYS[value - 1][:3] if valid else "?", bad_parity
+    return f"{value:02}", bad_parity
+
+
+def _zone_name(code: TimeCode, bits: np.ndarray) -> str:
+    summer, winter = code.field("summer"), code.field("winter")
+    if not summer or (is_summer := bits[summer.seconds[0]]) == UNKNOWN:
+        return ""
+    if winter and bits[winter.seconds[0]] != 1 - is_summer:
+        return ""
+    return code.zone.summer_name if is_summer else code.zone.name

@@ -67,4 +67,4 @@ class event_printer(gr.basic_block):
         if "digit" in event:
             levels = f"level {event['level_db']:.1f} dB  twist {event['twist_db']:+.1f} dB"
             return f"key {event['digit']}  {where}  {levels}"
-        return _text.as_text(event)
+        return _text.as_text(event, name_station=event.get("station", "dcf77") != "dcf77")

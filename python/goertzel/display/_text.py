@@ -6,13 +6,15 @@ from datetime import datetime
 from typing import Any
 
 from .._messages import Event
+from ..stations._events import event_station
 
 _NOTES = {
     "zone_change_announced": "zone change announced",
     "leap_second_announced": "leap second announced",
     "call_bit": "call bit set",
+    "holiday": "holiday",
+    "holiday_tomorrow": "holiday tomorrow",
 }
-_ZONES = {"+0100": "CET", "+0200": "CEST"}
 _FIRST_KEYS = ["event", "time", "offset", "confirmed"]
 
 
@@ -28,19 +30,24 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def as_text(event: Event) -> str:
+def as_text(event: Event, name_station: bool = False) -> str:
     kind = event["event"]
+    station = [event_station(event).label] if name_station else []
     if kind == "second":
         fields = [f"  second {event.get('second', '--'):>2} at {event['offset']:.6f} s"]
         fields.append(f"bit {bit_symbol(event)}")
-        return "  ".join([*fields, *reception(event)])
+        return "  ".join([*fields, *station, *reception(event)])
     where = f"at {event['offset']:.3f} s"
     if kind == "minute":
-        fields = [_clock(event["time"]), "confirmed  " if event["confirmed"] else "unconfirmed"]
+        fields = [_clock(event), "confirmed  " if event["confirmed"] else "unconfirmed"]
         notes = [note for key, note in _NOTES.items() if event.get(key)]
-        return "  ".join([*fields, where, *reception(event), *notes])
+        if "dut1_s" in event:
+            notes.insert(0, f"DUT1 {event['dut1_s'] + 0.0:+.1f} s")
+        return "  ".join([*fields, where, *station, *reception(event), *notes])
+    if kind == "no_time":
+        return f"no time {where}: {event['reason']}: {event['detail']}"
     if "time" in event:
-        return f"{_clock(event['time'])}  {kind.replace('_', ' '):11}  {where}"
+        return f"{_clock(event)}  {kind.replace('_', ' '):11}  {where}"
     return f"{kind.replace('_', ' ')} {where}"
 
 
@@ -59,7 +66,6 @@ def reception(event: Event) -> list[str]:
     return [formats[key].format(round(event[key], 1) + 0.0) for key in known]  # never "-0.0"
 
 
-def _clock(time: str) -> str:
-    moment = datetime.fromisoformat(time)
-    offset = f"{moment:%z}"
-    return f"{moment:%Y-%m-%d %H:%M:%S} {_ZONES.get(offset, offset):4}"
+def _clock(event: Event) -> str:
+    moment = datetime.fromisoformat(event["time"])
+    return f"{moment:%Y-%m-%d %H:%M:%S} {event_station(event).code.zone.label(moment):4}"

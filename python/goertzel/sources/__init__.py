@@ -7,6 +7,7 @@ from ._radios.rtlsdr import rtlsdr_source
 from ._radios.soapy import soapy_source
 from ._radios.sound_card import sound_card_source
 from ._recorder.sink import recording_sink
+from ._time_source import time_source_c, time_source_f
 
 __all__ = [
     "DeviceError",
@@ -16,4 +17,6 @@ __all__ = [
     "rtlsdr_source",
     "soapy_source",
     "sound_card_source",
+    "time_source_c",
+    "time_source_f",
 ]

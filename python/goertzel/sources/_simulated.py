@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import dcf77
+from ..stations import station_named
+from ..stations._simulator import Simulator
 from ._block import ChunkSource
 from ._encodings import FLOAT
 from ._stream import NOTHING_YET, WAIT_S
-from ._tuning import DCF77_HZ
 
 _CHUNK_SAMPLES = 1 << 15
 _REAL_TIME_CHUNK_S = 0.05
@@ -20,7 +20,7 @@ _REAL_TIME_CHUNK_S = 0.05
 def simulator(samp_rate: float, iq: bool, **signal: Any) -> Any:
     """Arguments that are None keep the simulator's defaults."""
     given = {name: value for name, value in signal.items() if value is not None}
-    return dcf77.Dcf77Simulator(samp_rate, iq, **given)
+    return Simulator(station_named(given.pop("station", "dcf77")), samp_rate, iq, **given)
 
 
 class SimulatedSource(ChunkSource):
@@ -28,13 +28,14 @@ class SimulatedSource(ChunkSource):
         self, samp_rate: float, iq: bool, real_time: bool, duration_s: float, **signal: Any
     ) -> None:
         model = simulator(samp_rate, iq, **signal)  # bad arguments are refused here
+        self.station = model.station
         super().__init__(
             "simulated_source",
             _paced(samp_rate, iq, signal) if real_time else _unpaced(model),
             FLOAT,
             None if iq else 0,
             samp_rate=samp_rate,
-            center_hz=DCF77_HZ - (signal.get("carrier_hz") or 0) if iq else None,
+            center_hz=model.station.carrier_hz - (signal.get("carrier_hz") or 0) if iq else None,
             live=real_time,
             duration_s=duration_s,
             total_samples=round(duration_s * samp_rate) or None,

@@ -1,8 +1,13 @@
-"""Where DCF77 lies in a radio's samples."""
+"""Where a station lies in a radio's samples."""
 
 import math
 
-DCF77_HZ = 77500.0
+from ..stations import DCF77, STATIONS
+
+DCF77_HZ = DCF77.carrier_hz
+# Above the carrier: clear of the spike at 0 Hz whatever the crystals' errors, and with the
+# upconverter's own oscillator pushed to the band's edge.
+_OFF_CARRIER_HZ = 40000.0
 UPCONVERTERS_HZ = {"ham-it-up": 125e6, "spyverter": 120e6}
 
 
@@ -23,19 +28,26 @@ def upconverter_offset_hz(upconverter: str | float | None) -> float:
     return offset_hz
 
 
-def expected_carrier_hz(center_hz: float | None, samp_rate: float, iq: bool) -> float | None:
+def radio_center_hz(station_hz: float, samp_rate: float) -> float:
+    return station_hz + min(_OFF_CARRIER_HZ, round(samp_rate / 4))
+
+
+def expected_carrier_hz(
+    center_hz: float | None, samp_rate: float, iq: bool, station_hz: float = DCF77_HZ
+) -> float | None:
     """None if the band does not hold it. Real samples are taken as an upper sideband."""
     if center_hz is None:
         return None
-    carrier_hz = DCF77_HZ - center_hz
+    carrier_hz = station_hz - center_hz
     return carrier_hz if (-samp_rate / 2 if iq else 0) < carrier_hz < samp_rate / 2 else None
 
 
 def antenna_center_hz(tuned_hz: float, samp_rate: float, upconverter: str | float | None) -> float:
-    """Takes the upconverter off. With None, that is the usual one that puts DCF77 in the band."""
+    """Takes the upconverter off. With None, it is the one that puts a station in the band."""
     if upconverter is not None:
         return tuned_hz - upconverter_offset_hz(upconverter)
     for offset_hz in UPCONVERTERS_HZ.values():
-        if expected_carrier_hz(tuned_hz - offset_hz, samp_rate, True) is not None:
-            return tuned_hz - offset_hz
+        center_hz = tuned_hz - offset_hz
+        if any(abs(each.carrier_hz - center_hz) < samp_rate / 2 for each in STATIONS.values()):
+            return center_hz
     return tuned_hz

@@ -7,7 +7,8 @@ from ._msf import MSF
 from ._station import Station
 from ._wwvb import WWVB
 
-__all__: list[str] = []  # users name a station by a string
+# Nothing here is public: users name a station by a string.
+__all__ = ["AUTO", "DCF77", "STATIONS", "Station", "station_named", "station_of", "stations_named"]
 
 AUTO = "auto"
 STATIONS = {

@@ -50,6 +50,10 @@ class Keying:
         return len(self.edges_s) - 1
 
     @property
+    def rest_s(self) -> float:
+        return 1 + self.edges_s[0] - self.edges_s[-1]
+
+    @property
     def keys_amplitude(self) -> bool:
         return self.patterns_rad is None
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta, timezone
+from itertools import islice
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -62,22 +63,21 @@ class Simulator:
         self.samp_rate = require_within("samp_rate", samp_rate, 10, 1e9)
         self.start = _parse_start(start, station.code)
         self._iq = iq
-        if carrier_hz is None:
-            carrier_hz = 0 if iq else station.carrier_hz
-        self._carrier_hz = require_finite("carrier_hz", carrier_hz)
+        self._carrier_hz = carrier_hz and require_finite("carrier_hz", carrier_hz)
         require_within("duration_s", duration_s, 0, 1e9)
         self._remaining = round(duration_s * samp_rate) if duration_s else math.inf
         require_within("clock_error_ppm", clock_error_ppm, -1e5, 1e5)
         self._true_rate = samp_rate * (1 + clock_error_ppm / 1e6)
-        self._keying, self._phase_code, self._mirrored = station.keying, phase_code, mirrored
+        self._phase_code, self._mirrored = phase_code, mirrored
 
         require_within("seed", seed, 0, 2**63)
-        data, self._noise = (np.random.default_rng([seed, stream]) for stream in range(2))
+        self._data, self._noise = (np.random.default_rng([seed, stream]) for stream in range(2))
         minute = self.start.replace(second=0, microsecond=0)
         require_within("dut1_s", dut1_s, -0.8, 0.8)
-        bulletin = Bulletin(_parse_leap_second(leap_second), dut1_s)
-        self._seconds = transmitted_seconds(station.code, minute, bulletin, data)
-        self._next_second_s = (minute - self.start).total_seconds()
+        self._bulletin = Bulletin(_parse_leap_second(leap_second), dut1_s)
+        self.station = station
+        self._keyed_station: Station | None = None
+        self._first_minute, self._keyed_seconds = minute, 0
         self._keyed_samples = -math.inf
         self._produced = 0
         self._carrier = _keyed_carrier(
@@ -95,8 +95,11 @@ class Simulator:
         self._cn0_db_hz = require_within("cn0_db_hz", cn0_db_hz, -100, math.inf)
 
     def set_frequency_error_hz(self, frequency_error_hz: float) -> None:
-        frequency_hz = self._carrier_hz + require_finite("frequency_error_hz", frequency_error_hz)
-        self._cycles_per_sample = frequency_hz / self._true_rate
+        self._frequency_error_hz = require_finite("frequency_error_hz", frequency_error_hz)
+
+    def set_station(self, station: Station) -> None:
+        """It takes over with the next second."""
+        self.station = station
 
     def read(self, count: int) -> np.ndarray:
         """The next `count` samples; fewer at the end of `duration_s`."""
@@ -105,7 +108,11 @@ class Simulator:
         self._produced += count
         while self._keyed_samples < self._produced:
             self._key_second()
-        samples = self._carrier.generate(count, self._cycles_per_sample)
+        carrier_hz = self._carrier_hz
+        if carrier_hz is None:
+            carrier_hz = 0 if self._iq else self.station.carrier_hz
+        cycles_per_sample = (carrier_hz + self._frequency_error_hz) / self._true_rate
+        samples = self._carrier.generate(count, cycles_per_sample)
         if not self._iq:
             samples = samples.real.copy()
         parts = samples.view(np.float32)
@@ -116,13 +123,19 @@ class Simulator:
         return samples
 
     def _key_second(self) -> None:
+        station = self.station
+        if station is not self._keyed_station:
+            self._keyed_station = station
+            sent = transmitted_seconds(station.code, self._first_minute, self._bulletin, self._data)
+            self._seconds = islice(sent, self._keyed_seconds, None)
         symbol, second, phase_bit = next(self._seconds)
-        ends_s, envelope = self._keying.waveform(
+        ends_s, envelope = station.keying.waveform(
             symbol, second, phase_bit if self._phase_code else None
         )
-        ends = (self._next_second_s + ends_s) * self._true_rate
+        start_s = (self._first_minute - self.start).total_seconds() + self._keyed_seconds
+        ends = (start_s + ends_s) * self._true_rate
         self._carrier.key(ends, envelope.conj() if self._mirrored else envelope)
-        self._next_second_s += 1
+        self._keyed_seconds += 1
         self._keyed_samples = ends[-1]
 
 

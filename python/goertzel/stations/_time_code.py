@@ -79,7 +79,8 @@ class Zone:
         return local.utcoffset() != timedelta(hours=self.hours)
 
     def label(self, local: datetime) -> str:
-        return self.summer_name if self.is_summer(local) else self.name
+        names = {self.offset(True): self.summer_name, self.offset(False): self.name}
+        return names.get(timezone(local.utcoffset() or timedelta()), f"{local:%z}")
 
     def legal_time(self, instant: datetime) -> datetime:
         """For the simulator and the display. The receivers believe only what is sent."""
@@ -106,8 +107,9 @@ class Bulletin:
 
     @property
     def leap_end(self) -> datetime | None:
-        day = self.leap_second_day
-        return day and datetime(day.year, day.month, day.day, tzinfo=timezone.utc) + timedelta(1)
+        if not (day := self.leap_second_day):
+            return None
+        return datetime(day.year, day.month, day.day, tzinfo=timezone.utc) + timedelta(days=1)
 
     def leap_within(self, sent: datetime, span: timedelta) -> bool:
         return self.leap_end is not None and timedelta(0) < self.leap_end - sent <= span
@@ -217,6 +219,14 @@ class TimeCode:
     @cached_property
     def time_seconds(self) -> list[int]:
         return sorted(self.seconds_of(TIME_OF_DAY + DATE))
+
+    @cached_property
+    def fixed_seconds(self) -> list[int]:
+        return [second for second in range(60) if self.zeros[second] == self.ones[second]]
+
+    @cached_property
+    def has_absent_seconds(self) -> bool:
+        return any(map(self.absent, range(60)))
 
     @cached_property
     def checks_itself(self) -> bool:

@@ -1,9 +1,11 @@
 """The simulator's flags: `--cn0` for the simulate command, `--sim-cn0` for the input `sim`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import click
 
+from ...stations import STATIONS
 from .options import HERTZ, Decorator, bundle
 
 DEFAULT_RATE = 24000.0
@@ -14,6 +16,7 @@ DEFAULT_DURATION_S = 240.0
 class Signal:
     """Named as the simulator's parameters. None keeps its default."""
 
+    station: str | None = None
     start: str | None = None
     amplitude: float | None = None
     cn0_db_hz: float | None = None
@@ -23,12 +26,15 @@ class Signal:
     phase_code: bool | None = None
     mirrored: bool | None = None
     leap_second: str | None = None
+    dut1_s: float | None = None
     seed: int | None = None
 
 
 def signal_options(prefix: str = "") -> Decorator:
     """The command gets `signal: Signal`."""
-    values = [
+    stations = click.Choice(list(STATIONS), case_sensitive=False)
+    values: list[tuple[str, str, Any, str | None, str]] = [
+        ("station", "station", stations, None, "The transmitter.  [default: dcf77]"),
         ("start", "start", str, "TIME", "ISO time of the first sample.  [default: now]"),
         ("amplitude", "amplitude", float, "LEVEL", "The carrier's amplitude; full scale is 1."),
         ("cn0", "cn0_db_hz", float, "DB_HZ", "Add noise for this C/N0.  [default: no noise]"),
@@ -36,10 +42,11 @@ def signal_options(prefix: str = "") -> Decorator:
         ("drift", "drift_hz_per_s", float, "HZ_PER_S", "Let the carrier drift."),
         ("clock-error", "clock_error_ppm", float, "PPM", "Error of the sample clock."),
         ("leap-second", "leap_second", str, "DAY", "End this UTC day with a leap second."),
+        ("dut1", "dut1_s", float, "S", "What MSF and WWVB send as DUT1."),
         ("seed", "seed", int, "N", "Seed of the noise."),
     ]
     switches = [
-        ("no-phase-code", "phase_code", False, "Send only the amplitude drops."),
+        ("no-phase-code", "phase_code", False, "Leave out DCF77's or WWVB's phase code."),
         ("mirrored", "mirrored", True, "Mirror the spectrum, as a lower sideband does."),
     ]
     options = [

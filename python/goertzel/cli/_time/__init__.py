@@ -1,30 +1,31 @@
-"""gr-goertzel dcf77: wires an input to the receiver, and prints the time."""
+"""gr-goertzel time: wires an input to the receiver, and prints the time."""
 
 import os
 import re
 import signal
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import click
 from gnuradio import gr
 
-from ... import dcf77, sources
+from ... import sources
 from ..._messages import Event, EventSink
 from ...display._text import as_json, as_text
-from ...stations._signal import CARRIER_HZ
+from ...receiver._blocks import Receiver
+from ...receiver._listener import keyed_in_amplitude
+from ...stations import AUTO, STATIONS, Station, stations_named
 from ...tuning._band import LOWEST_RATE
 from .._shared.input import INPUT_HELP, Input, InputSpec, input_options, open_input
 from .._shared.options import HERTZ, bundle
 from .._shared.run import emit, guarded, run
 from .plot import LevelRaster, Plot
-from .reception import PULSES_HINT, Reception
 from .refclock import RefclockSpec, connect_refclock, refclock_options
-
-_RADIO_SEARCH_HZ = 20e3  # 160 ppm of an upconverter's 125 MHz
+from .status import PULSES_HINT, Status
+from .tuning import Turn, search_band, turns
 
 
 class _Flowgraph:
@@ -59,7 +60,7 @@ class _Flowgraph:
 
 
 @dataclass(frozen=True)
-class _Flags:
+class Flags:
     carrier: float | None
     search: float | None
     pulses: bool
@@ -72,7 +73,9 @@ class _Flags:
 
 
 _OPTIONS = [
-    click.option("--carrier", type=HERTZ, help="Roughly where it lies; 77500 for an ADC."),
+    click.option(
+        "--carrier", type=HERTZ, help="Roughly where it lies; for an ADC, the station's frequency."
+    ),
     click.option("--search", type=HERTZ, help="How far to search on each side of that."),
     click.option("--pulses", is_flag=True, help="The input is a receiver module's logic output."),
     click.option(
@@ -95,23 +98,74 @@ _OPTIONS = [
 ]
 
 
+def receiver_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The command gets `input_spec`, `flags` and `refclock_spec`."""
+    return bundle("flags", Flags, _OPTIONS)(refclock_options(input_options(command)))
+
+
 @click.command(epilog=INPUT_HELP)
-@bundle("flags", _Flags, _OPTIONS)
-@refclock_options
-@input_options
-def command(input_spec: InputSpec, flags: _Flags, refclock_spec: RefclockSpec) -> int:
-    """Get the time from DCF77."""
-    _check(flags, input_spec.input)
-    plot = Plot(flags.plot) if flags.plot else None
-    source = open_input(input_spec, flags.carrier, real=flags.pulses)
-    graph = _Flowgraph(source, _make_receiver(source, flags))
+@click.option(
+    "--station",
+    type=click.Choice([AUTO, *STATIONS], case_sensitive=False),
+    default=AUTO,
+    show_default=True,
+    help="With auto it is recognised, and a radio tries each frequency in turn.",
+)
+@receiver_options
+def command(station: str, input_spec: InputSpec, flags: Flags, refclock_spec: RefclockSpec) -> int:
+    """Get the time from DCF77, MSF, WWVB, JJY or ALS162."""
+    if input_spec.input == "sim" and station != AUTO and not input_spec.signal.station:
+        input_spec = replace(input_spec, signal=replace(input_spec.signal, station=station))
+    return receive(stations_named(station), input_spec, flags, refclock_spec, names_station=True)
+
+
+def receive(
+    stations: Sequence[Station],
+    spec: InputSpec,
+    flags: Flags,
+    refclock_spec: RefclockSpec,
+    names_station: bool,
+) -> int:
+    """Returns the exit status."""
+    _check(flags, spec.input)
+    if flags.pulses or flags.receiver == "classic":
+        stations = keyed_in_amplitude(stations)
+    for turn, there in turns(spec, stations):
+        plot = Plot(flags.plot) if flags.plot else None
+        source = open_input(replace(spec, center=turn.center_hz), flags.carrier, real=flags.pulses)
+        status = Status(source, flags.pulses, names_station)
+        reason, gave_up = _listen(source, there, turn, status, flags, refclock_spec, plot)
+        if not gave_up:
+            break
+        names = ", ".join(station.label for station in there)
+        kilohertz = there[0].carrier_hz / 1e3
+        click.echo(f"gr-goertzel: no time on {kilohertz:g} kHz ({names}): {reason}", err=True)
+        flags = replace(flags, overwrite=True)  # the recording is this run's own
+        if spec.duration:
+            if source.seconds_read >= spec.duration:
+                break
+            spec = replace(spec, duration=spec.duration - source.seconds_read)
+        del source, status  # the radio must be closed before it is opened again
+    return 1 if reason else 0
+
+
+def _listen(
+    source: Input,
+    stations: list[Station],
+    turn: Turn,
+    status: Status,
+    flags: Flags,
+    refclock_spec: RefclockSpec,
+    plot: Plot | None,
+) -> tuple[str | None, bool]:
+    """The reason if there was no time, and whether the next frequency is to be tried."""
+    graph = _Flowgraph(source, _make_receiver(source, stations, flags))
     tuner = graph.receiver.tuner
-    reception = Reception(source, flags.receiver, flags.pulses, flags.carrier)
-    observers = [reception.note, *([plot.note] if plot else [])]
+    observers = [status.note, *([plot.note] if plot else [])]
 
     def show(event: Event) -> None:
-        if flags.seconds or event["event"] != "second":
-            emit(as_json(event) if flags.json else as_text(event))
+        if event["event"] != "no_time" and (flags.seconds or event["event"] != "second"):
+            emit(as_json(event) if flags.json else as_text(event, status.names_station))
 
     graph.listen("time", *observers, show)
     if tuner:
@@ -122,19 +176,32 @@ def command(input_spec: InputSpec, flags: _Flags, refclock_spec: RefclockSpec) -
         graph.tap(raster)
     graph.keep(connect_refclock(graph.top, source, graph.receiver, refclock_spec))
     if flags.record is not None:  # last, so that a refusal above leaves no file behind
-        graph.tap(_make_recorder(graph, flags.record, flags.overwrite))
+        graph.tap(_make_recorder(graph, stations, flags.record, flags.overwrite))
 
-    ended_by = run(graph.top, source, reception.advise, reception.status_line)
-    reason = None if reception.has_time else reception.reason()
+    gave_up = False
+
+    def tick() -> None:
+        nonlocal gave_up
+        if not status.has_time and turn.is_over(source.seconds_read, status.hears_a_station):
+            gave_up = True
+            source.block.finish()
+        elif not gave_up:
+            status.advise()
+
+    ended_by = run(graph.top, source, tick, status.line)
+    reason = None if status.has_time else status.explain(str(graph.receiver._reason()))
+    if gave_up and reason and not ended_by:
+        return reason, True
     if reason and ended_by != signal.SIGPIPE:
         click.echo(f"gr-goertzel: no time: {reason}", err=True)
     if plot:
         title = f"{source.name}\nNo time: {reason.partition(';')[0]}" if reason else source.name
-        plot.save(title, source.seconds_read, tuner.spectrum() if tuner else None, raster)
-    return 1 if reason else 0
+        spectrum = tuner.spectrum() if tuner else None
+        plot.save(title, source.seconds_read, spectrum, raster, stations)
+    return reason, False
 
 
-def _check(flags: _Flags, input_name: str) -> None:
+def _check(flags: Flags, input_name: str) -> None:
     for flag, value in {"--carrier": flags.carrier, "--search": flags.search}.items():
         if flags.pulses and value is not None:
             raise ValueError(f"{flag} does not apply to --pulses, which have no carrier")
@@ -156,35 +223,35 @@ def _stem(path: str) -> str:
     return re.sub(r"\.sigmf-(meta|data)$", "", os.path.realpath(path))
 
 
-def _make_receiver(source: Input, flags: _Flags) -> Any:
+def _make_receiver(source: Input, stations: list[Station], flags: Flags) -> Receiver:
     if source.samp_rate < LOWEST_RATE and not flags.pulses:
         raise ValueError(
             f"{source.samp_rate:g} samples a second cannot hold a carrier{PULSES_HINT}"
         )
-    carrier_hz, search_hz = flags.carrier, flags.search
-    if carrier_hz is None and source.expected_carrier_hz is not None:
-        carrier_hz, search_hz = source.expected_carrier_hz, search_hz or _RADIO_SEARCH_HZ
-    options: dict[str, Any] = {
-        "carrier_hz": carrier_hz,
-        "search_hz": search_hz,
-        "receiver": flags.receiver,
-        "trace": flags.plot is not None,
-        "baseband": not flags.pulses and (flags.plot is not None or flags.record is not None),
-    }
-    if not source.is_complex:
-        return dcf77.dcf77_receiver_f(source.samp_rate, pulses=flags.pulses, **options)
-    if flags.pulses:
+    if flags.pulses and source.is_complex:
         raise ValueError("--pulses needs one real channel, but the input is IQ")
-    return dcf77.dcf77_receiver_c(source.samp_rate, **options)
+    return Receiver(
+        source.samp_rate,
+        stations,
+        *search_band(source, stations, flags.carrier, flags.search),
+        iq=source.is_complex,
+        receiver=flags.receiver,
+        seconds=True,
+        trace=flags.plot is not None,
+        baseband=not flags.pulses and (flags.plot is not None or flags.record is not None),
+        pulses=flags.pulses,
+    )
 
 
-def _make_recorder(graph: _Flowgraph, path: str, overwrite: bool) -> Any:
+def _make_recorder(graph: _Flowgraph, stations: list[Station], path: str, overwrite: bool) -> Any:
     iq = bool(graph.receiver.tuner)
+    carriers_hz = {station.carrier_hz for station in stations}
+    name = stations[0].label if len(stations) == 1 else "Time signal's"
     return sources.recording_sink(
         path,
         graph.tap_rate,
-        center_hz=CARRIER_HZ if iq else None,
+        center_hz=carriers_hz.pop() if iq and len(carriers_hz) == 1 else None,
         iq=iq,
         overwrite=overwrite,
-        description="DCF77 baseband" if iq else "DCF77 pulses",
+        description=f"{name} baseband" if iq else f"{name} pulses",
     )

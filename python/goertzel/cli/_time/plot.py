@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..._messages import Event
+from ...stations import Station
 
 _FORMATS = [".png", ".svg", ".pdf"]
 _SLOTS = 100
@@ -84,10 +85,14 @@ class Plot:
         self._levels = _Rows(_SLOTS)
         self._correlations: _Rows | None = None
         self._cn0 = {"tuner": _Rows(1), "second": _Rows(1)}
+        self._phases = _Rows(_SLOTS)
         self._carrier_hz: float | None = None
+        self._label = ""
 
     def note(self, event: Event) -> None:
         kind = event["event"]
+        if "station" in event:
+            self._label = event["station"].upper()
         if kind in self._cn0 and event.get("cn0_db_hz") is not None:
             self._cn0[kind].add(event["offset"], event["cn0_db_hz"])
         if kind == "tuner" and not event["locked"]:
@@ -96,6 +101,8 @@ class Plot:
             self._carrier_hz = event["carrier_hz"]  # as it was when the spectrum was taken
         elif "level" in event:
             self._levels.add(event["offset"], event["level"])
+            if "phase" in event:
+                self._phases.add(event["offset"], event["phase"])
             if "code" in event:
                 if self._correlations is None:
                     self._correlations = _Rows(len(event["code"]))
@@ -107,9 +114,11 @@ class Plot:
         duration_s: float,
         spectrum: tuple[np.ndarray, np.ndarray] | None,
         raster: LevelRaster,
+        stations: list[Station],
     ) -> None:
         from matplotlib.figure import Figure
 
+        self._label = self._label or (stations[0].label if len(stations) == 1 else "Carrier")
         figure = Figure(figsize=(11, 7.5), dpi=100, layout="constrained")
         figure.suptitle(title, parse_math=False, wrap=True)
         if spectrum is None:  # pulses have nothing else to show
@@ -118,7 +127,7 @@ class Plot:
             (top_left, top_right), (bottom_left, bottom_right) = figure.subplots(2, 2)
             self._draw_spectrum(top_left, *spectrum)
             self._draw_seconds(top_right, raster)
-            self._draw_code(bottom_left)
+            (self._draw_phases if self._phases else self._draw_code)(bottom_left)
             self._draw_cn0(bottom_right, duration_s)
         figure.savefig(self._path)
 
@@ -131,7 +140,7 @@ class Plot:
         starts = np.arange(0, len(power_db), group)
         axes.plot(frequencies_hz[starts], np.maximum.reduceat(power_db, starts), linewidth=0.8)
         if self._carrier_hz is not None:
-            label = f"DCF77 at {self._carrier_hz:.1f} Hz"
+            label = f"{self._label} at {self._carrier_hz:.1f} Hz"
             axes.axvline(self._carrier_hz, color="C3", alpha=0.3, linewidth=5, label=label)
             axes.legend(loc="upper right")
         axes.margins(x=0)
@@ -152,10 +161,29 @@ class Plot:
             levels, colours, vmin=low, vmax=high, extent=extent, aspect="auto", interpolation="none"
         )
 
+    def _draw_phases(self, axes: Any) -> None:
+        title = "Seconds: phase, from blue to red"
+        axes.set(title=title, xlabel="Time in the second (ms)", ylabel="Input (s)")
+        edges_s, phases = self._phases.means()
+        reach = max(1, np.nanpercentile(np.abs(phases), 99))
+        extent = (0, 1000, edges_s[-1], 0)
+        axes.imshow(
+            phases,
+            "coolwarm",
+            vmin=-reach,
+            vmax=reach,
+            extent=extent,
+            aspect="auto",
+            interpolation="none",
+        )
+
     def _draw_code(self, axes: Any) -> None:
         axes.set(title="Phase code correlation", xlabel="Lag (ms)", ylabel="Rms over the seconds")
         if not self._correlations:
-            _say(axes, "None: only the coherent receiver measures it,\nonce it has the second")
+            _say(
+                axes,
+                "None: only the coherent receiver measures it,\nif the station sends one",
+            )
             return
         rms = np.sqrt(np.nanmean(self._correlations.means()[1], axis=0))
         axes.plot(np.linspace(-_CODE_LAG_MS, _CODE_LAG_MS, len(rms)), rms)

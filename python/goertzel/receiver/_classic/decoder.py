@@ -7,138 +7,128 @@ from datetime import datetime, timedelta, timezone
 import numpy as np
 
 from ..._messages import Event
-from ...stations import _timecode as code
-from ...stations._timecode import Dcf77Frame
+from ...stations._time_code import ONE_MINUTE, UNKNOWN, Flags, may_follow_leap_second
 from .._events import counted_time, minute_event, second_event
 from .._seconds.decoder import Decoder
-from .._seconds.pulses import PulseReader
+from .._seconds.frames import HeardFrame
+from .._seconds.reading import Reader
 
-NO_DROP, UNKNOWN = "-", "?"
-_CLEAR = 0.25  # a level this near to 0 or 1 leaves no doubt
-
-
-def hard_bits(readings: np.ndarray) -> str:
-    symbols = np.where(readings["drop"] > 0.5, np.where(readings["bit"] > 0.5, "1", "0"), NO_DROP)
-    return "".join(np.where(np.isfinite(readings["variance"]), symbols, UNKNOWN))
-
-
-@dataclass(frozen=True)
-class HeardFrame:
-    frame: Dcf77Frame
-    bits: str
-    marked: bool  # the minute mark was there, with a drop after it
-    clear: bool  # no bit of the time was mended or in doubt
-
-
-def read_frame(readings: np.ndarray, length: int = code.FRAME_BITS) -> HeardFrame | None:
-    """The valid frame, if the last reading is the minute mark after one of `length` bits."""
-    heard = hard_bits(readings[-length - 1 :]).rjust(length + 1, UNKNOWN)
-    bits = heard[:-1].replace(NO_DROP, UNKNOWN)
-    try:
-        frame = Dcf77Frame.decode(_mend(bits))
-    except ValueError:
-        return None
-    used = readings[code.ZONE.start - length - 1 : -1]
-    clear = (
-        UNKNOWN not in bits[code.ZONE.start :]
-        and bool(np.all(np.abs(used["bit"] - 0.5) > 0.5 - _CLEAR))
-        and bool(np.all(used["variance"] < _CLEAR**2))
-    )
-    marked = heard[-1] == NO_DROP and readings["next_drop"][-1] > 0.5
-    return HeardFrame(frame, bits, bool(marked), clear)
-
-
-def _mend(bits: str) -> str:
-    """Fill in one missing pulse from its field's parity."""
-    if bits[code.START_BIT] == UNKNOWN:
-        return bits[: code.START_BIT] + "1" + bits[code.START_BIT + 1 :]
-    for field, parity in ((code.ZONE, 1), (code.MINUTE, 0), (code.HOUR, 0), (code.DATE, 0)):
-        if UNKNOWN in bits[field]:
-            place = bits.index(UNKNOWN, field.start)
-            return bits[:place] + str((bits[field].count("1") + parity) % 2) + bits[place + 1 :]
-    return bits
+_HISTORY_S = 300
+_VOTES = 8
+_RECENT_VOTES = 3
+_CLEAR_WEIGHT = 1.5  # of a clear frame's vote; a doubtful one's is 1
+_CONFIRMING_WEIGHT = 3
+_UNCHECKED_CONFIRMING_WEIGHT = 4.5  # for a code in which one wrong bit can pass
 
 
 @dataclass(frozen=True)
 class _Vote:
-    number: int  # of the minute's first second
+    number: int  # of the first second after the frame
+    end: datetime  # that second's time
     heard: HeardFrame
 
     def time_at(self, number: int) -> datetime:
-        return self.heard.frame.time + timedelta(seconds=number - self.number)
+        return self.end + timedelta(seconds=number - self.number)
+
+    @property
+    def hour(self) -> datetime:
+        """In which the frame was sent."""
+        return (self.end - ONE_MINUTE).astimezone(timezone.utc).replace(minute=0)
 
 
 class ClassicDecoder(Decoder):
-    """Turns a slicer's or a module's output into events."""
+    """Turns a slicer's or a module's pulses into events."""
 
-    def __init__(self, samp_rate: float, delay_s: float = 0) -> None:
-        super().__init__(PulseReader(samp_rate, delay_s), history_s=300)
-        self._votes: deque[_Vote] = deque(maxlen=8)
+    def __init__(self, reader: Reader) -> None:
+        super().__init__(reader, _HISTORY_S)
+        self._code = self.station.code
+        self._votes: deque[_Vote] = deque(maxlen=_VOTES)
         self._anchor: _Vote | None = None  # the last frame, which tells where the next one ends
+        self._flags: Flags = {}
         self._confirmed = False
 
+    @property
+    def recognised(self) -> bool:
+        return self.finder.in_step and any(vote.heard.marked for vote in self._votes)
+
+    @property
+    def has_time(self) -> bool:
+        return self._confirmed
+
     def _on_second(self) -> list[Event]:
-        finder = self.finder
-        if self._anchor and finder.seams and finder.seams[-1] >= self._anchor.number:
+        finder, anchor = self.finder, self._anchor
+        if anchor and any(each.number >= anchor.number for each in finder.discontinuities):
             self._anchor, self._confirmed = None, False
         if not finder.in_step:
             self._confirmed = False
             return []
-        return [self._second_event(), *self._end_frame()]
+        symbol = self.frames.symbols(finder.readings[-1:])
+        return [self._second_event(symbol), *self._end_frame(self.frames.may_end_frame(symbol))]
 
-    def _second_event(self) -> Event:
-        event = second_event(self.finder, hard_bits(self.finder.readings[-1:]))
-        if self._anchor:
+    def _second_event(self, symbol: str) -> Event:
+        event = second_event(self.finder, symbol)
+        if anchor := self._anchor:
             number = self.finder.count - 1
-            elapsed = number - self._anchor.number
+            elapsed = number - anchor.number
             event["second"] = elapsed % 60
-            frame = self._anchor.heard.frame
-            if elapsed < 60:
-                announced = self._announced(frame).leap_second_announced
-                event |= counted_time(self._anchor.time_at(number), self._confirmed, announced)
+            if elapsed == 0 and self._leap_second_follows(anchor):
+                event["second"] = 60
+            elif elapsed < 60:
+                event |= counted_time(anchor.time_at(number), self._confirmed, self._flags)
         return event
 
-    def _end_frame(self) -> list[Event]:
+    def _leap_second_follows(self, anchor: _Vote) -> bool:
+        """Some codes add theirs after a frame that is whole without it."""
+        announced = self._flags.get("leap_second_announced", False)
+        return announced and may_follow_leap_second(anchor.end) and len(anchor.heard.symbols) == 60
+
+    def _end_frame(self, marked: bool) -> list[Event]:
         number, readings = self.finder.count, self.finder.readings
-        marked = readings["drop"][-1] <= 0.5
         due = self._anchor is not None and (number - self._anchor.number) % 60 == 0
         if not (marked or due):
             return []
-        heard = read_frame(readings)
-        if not heard and marked and (heard := read_frame(readings, code.FRAME_BITS + 1)):
-            self._votes = deque((replace(v, number=v.number + 1) for v in self._votes), maxlen=8)
+        heard = self.frames.read(readings)
+        if not heard and marked and (heard := self.frames.read(readings, leap=True)):
+            self._votes = deque((replace(v, number=v.number + 1) for v in self._votes), _VOTES)
+            if self._votes and self._votes[-1].number == number:  # it was told a second ago
+                self._anchor = replace(self._votes[-1], heard=heard)
+                return []
         if not heard:
             return []
-        agreeing = [v.heard for v in self._votes if v.time_at(number) == heard.frame.time]
-        # A drop where the mark should be counts as a glitch only if earlier frames agree.
-        glitch = bool(agreeing) and not code.may_follow_leap_second(heard.frame.time)
+        end = heard.frame.time + (not self._code.names_next_minute) * ONE_MINUTE
+        return self._count_vote(_Vote(number, end, heard), marked)
+
+    def _count_vote(self, vote: _Vote, marked: bool) -> list[Event]:
+        heard, checked = vote.heard, self._code.checks_itself
+        agreeing = [v.heard for v in self._votes if v.time_at(vote.number) == vote.end]
+        # A wrong last second counts as a glitch only if earlier frames agree.
+        glitch = bool(agreeing) and not may_follow_leap_second(vote.end)
         if not (heard.marked or glitch or (marked and heard.clear)):
             return []
         disagreeing = len(self._votes) - len(agreeing)
-        self._votes.append(_Vote(number, heard))
-        if self._confirmed and not agreeing and not heard.clear:
+        self._votes.append(vote)
+        if not agreeing and (not heard.clear or disagreeing) and not checked:
             return []
-        self._anchor = self._votes[-1]
-        weight = sum(1.5 if frame.clear else 1 for frame in [*agreeing, heard])
-        recent = all(v.time_at(number) == heard.frame.time for v in list(self._votes)[-3:])
-        self._confirmed = heard.marked and weight >= 3 and (recent or len(agreeing) > disagreeing)
-        frame = self._announced(heard.frame)
-        return [minute_event(self.finder, number, frame, heard.bits, self._confirmed)]
-
-    def _announced(self, frame: Dcf77Frame) -> Dcf77Frame:
-        """Announcements have no parity, so this hour's frames vote on them."""
-
-        def hour(time: datetime) -> datetime:
-            return (time - code.ONE_MINUTE).astimezone(timezone.utc).replace(minute=0)
-
-        frames = [v.heard for v in self._votes if hour(v.heard.frame.time) == hour(frame.time)]
-
-        def majority(place: int) -> bool:
-            bits = [heard.bits[place] for heard in frames]
-            return bits.count("1") > bits.count("0")
-
-        return replace(
-            frame,
-            zone_change_announced=majority(code.ZONE_CHANGE_BIT),
-            leap_second_announced=majority(code.LEAP_SECOND_BIT),
+        if not agreeing and not heard.clear and self._confirmed:
+            return []
+        self._anchor = vote
+        weight = sum(_CLEAR_WEIGHT if frame.clear else 1 for frame in [*agreeing, heard])
+        recent = all(v.time_at(vote.number) == vote.end for v in [*self._votes][-_RECENT_VOTES:])
+        self._confirmed = (
+            heard.marked
+            and weight >= (_CONFIRMING_WEIGHT if checked else _UNCHECKED_CONFIRMING_WEIGHT)
+            and (recent or len(agreeing) > disagreeing)
         )
+        self._flags = self._voted_flags(vote)
+        number = vote.number - (not self._code.names_next_minute) * len(heard.symbols)
+        frame = replace(heard.frame, flags=self._flags)
+        return [minute_event(self.finder, number, frame, heard.symbols, self._confirmed)]
+
+    def _voted_flags(self, vote: _Vote) -> Flags:
+        """Announcements have no parity, so this hour's frames vote on them."""
+        bits = np.array([v.heard.bits for v in self._votes if v.hour == vote.hour])
+        lead = np.sum(bits == 1, axis=0) - np.sum(bits == 0, axis=0)
+        own = vote.heard.frame.flags
+        voted = self._code.read_flags(np.where(lead == 0, UNKNOWN, lead > 0))
+        frame_flags = {name: own[name] for name in self._code.frame_flags}
+        return {"summer_time": own["summer_time"], **voted, **frame_flags}

@@ -1,4 +1,5 @@
-"""The coherent receiver's stages, in the order of the signal:
+"""The coherent receiver's stages behind the front end, in the order of the signal:
 
-blanker, band, carrier, reader (with code), soft_bits, search (with alignment), guard, timekeeper.
+baseband, a reader (amplitude_reader with chips, or phase_reader), soft_bits, search (with
+alignment and phase_word), guard, history, timekeeper and reporter.
 """

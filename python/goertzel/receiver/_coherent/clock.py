@@ -6,14 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...stations import _timecode as code
-from . import symbols
+from ...stations._time_code import ONE_MINUTE, UNKNOWN, TimeCode
+
+ABSENT = -2  # in place of a bit: the second carries something else in this minute
 
 
 @dataclass(frozen=True)
 class Clock:
     """Seconds are numbered without leap seconds here. Second `origin` begins the UTC `minute`."""
 
+    code: TimeCode
     origin: int
     minute: datetime
     summer_time: bool  # from `zone_change` on, if there is one
@@ -25,26 +27,34 @@ class Clock:
     def number(self, time: datetime) -> int:
         return self.origin + round((time - self.minute).total_seconds())
 
+    def second(self, number: int) -> int:
+        return (number - self.origin) % 60
+
     def local(self, time: datetime) -> datetime:
         before_change = self.zone_change is not None and time < self.zone_change
-        return time.astimezone(code.CEST if self.summer_time != before_change else code.CET)
+        return time.astimezone(self.code.zone.offset(self.summer_time != before_change))
 
-    def symbols(self, first: int, count: int) -> np.ndarray:
-        """What those seconds carry."""
+    def bits(self, first: int, count: int) -> np.ndarray:
+        """What those seconds carry: 0, 1, or UNKNOWN where the time does not tell."""
+        return np.maximum(self._frames(first, count), UNKNOWN)
+
+    def absent(self, first: int, count: int) -> np.ndarray:
+        return self._frames(first, count) == ABSENT
+
+    def _frames(self, first: int, count: int) -> np.ndarray:
         minutes, second = divmod(first - self.origin, 60)
+        named = self.code.named_minute(self.minute + minutes * ONE_MINUTE)
         frames = [
-            _frame_symbols(local, local.utcoffset())
-            for ahead in range(minutes + 1, minutes + 2 + (second + count - 1) // 60)
-            for local in [self.local(self.minute + ahead * code.ONE_MINUTE)]
+            _frame_bits(self.code, local, local.utcoffset())
+            for ahead in range(1 + (second + max(count, 1) - 1) // 60)
+            for local in [self.local(named + ahead * ONE_MINUTE)]
         ]
         return np.concatenate(frames)[second : second + count]
 
 
-@lru_cache(maxsize=512)
-def _frame_symbols(named: datetime, _zone: timedelta) -> np.ndarray:
+@lru_cache(maxsize=1024)
+def _frame_bits(code: TimeCode, named: datetime, _zone: timedelta) -> np.ndarray:
     """Equal instants in two zones have different frames, so the zone is part of the key."""
-    bits = code.Dcf77Frame(named).encode()
-    frame = symbols.ANY_MINUTE.copy()
-    for field in (code.ZONE, code.MINUTE, code.HOUR, code.DATE):
-        frame[field] = np.where(bits[field], symbols.ONE, symbols.ZERO)
-    return frame
+    bits = code.time_bits(named)
+    bits[[*code.absent(named.minute)]] = ABSENT
+    return bits

@@ -1,24 +1,31 @@
-"""The coherent receiver's stages in a chain."""
+"""The coherent receiver's stages behind a reader."""
 
 from ..._messages import Event
 from .._seconds.decoder import Decoder
-from .._seconds.pulses import PulseReader
-from . import soft_bits
-from .reader import BasebandReader
-from .timekeeper import Timekeeper
+from .._seconds.reading import Reader
+from .soft_bits import Trust
+from .timekeeper import State, Timekeeper
 
 HISTORY_S = 2 * 3600
 
 
 class CoherentDecoder(Decoder):
-    """Turns complex baseband, or a module's `pulses`, into events."""
+    def __init__(self, reader: Reader, trust: Trust) -> None:
+        super().__init__(reader, HISTORY_S)
+        self._keeper = Timekeeper(self.finder, self.frames, trust)
 
-    def __init__(self, samp_rate: float, pulses: bool = False) -> None:
-        super().__init__(PulseReader(samp_rate) if pulses else BasebandReader(samp_rate), HISTORY_S)
-        self._keeper = Timekeeper(self.finder, soft_bits.PULSES if pulses else soft_bits.BASEBAND)
+    @property
+    def recognised(self) -> bool:
+        return self.finder.in_step and (
+            self.finder.reader.recognised or self._keeper.history.aligned
+        )
+
+    @property
+    def has_time(self) -> bool:
+        return self.finder.in_step and self._keeper.state is State.CONFIRMED
 
     def finish(self) -> list[Event]:
-        return super().finish() + self._keeper.finish()
+        return self._keeper.finish()
 
     def _on_second(self) -> list[Event]:
         return self._keeper.on_second()

@@ -4,41 +4,39 @@ Every result is the log odds of something other than an unbroken signal of that 
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ...stations import _timecode as code
-from . import symbols
+from ...stations._time_code import UNKNOWN
 from .clock import Clock
+from .layout import Layout, in_minutes
 from .soft_bits import SoftBits
 
 _MAX_SLIP = 59
+_SLIPS = np.arange(2 * _MAX_SLIP + 1)[:, None]
 _FLIP = 0.25  # the share of a field's bits that another time changes
 
 
 class Slips:
-    """Against a cut of whole or part seconds at each place in `soft`."""
+    """Against a cut of whole or part seconds at each place in `soft`.
 
-    @classmethod
-    def of_time(cls, soft: SoftBits, first: int, clock: Clock) -> "Slips":
-        return cls(soft, clock.symbols(first - _MAX_SLIP, len(soft) + 2 * _MAX_SLIP))
+    Without `by_time`, only the minute's fixed layout counts: the time's bits were chosen to fit.
+    """
 
-    @classmethod
-    def of_layout(cls, soft: SoftBits, first: int, clock: Clock) -> "Slips":
-        """From the minute's fixed layout alone, as the time's bits were chosen to fit."""
-        seconds = np.arange(-_MAX_SLIP, len(soft) + _MAX_SLIP) + first - clock.origin
-        return cls(soft, symbols.ANY_MINUTE[seconds % 60])
-
-    def __init__(self, soft: SoftBits, expected: np.ndarray) -> None:
-        count = len(soft)
-        table = symbols.likelihoods(soft).astype(np.float32)
-        slipped = sliding_window_view(expected, count)
-        self._gains = table[np.arange(count), slipped]
+    def __init__(
+        self, soft: SoftBits, first: int, clock: Clock, layout: Layout, by_time: bool = True
+    ) -> None:
+        count, span = len(soft), len(soft) + 2 * _MAX_SLIP
+        seconds = (np.arange(span) + clock.second(first - _MAX_SLIP)) % 60
+        kinds = layout.kinds[seconds, clock.bits(first - _MAX_SLIP, span) if by_time else UNKNOWN]
+        rows = np.arange(count)
+        table = layout.likelihoods(soft).astype(np.float32)
+        self._gains = table.take(kinds[_SLIPS + rows] + rows * table.shape[1])
+        if soft.pattern.size:
+            self._gains += soft.pattern[rows, seconds[_SLIPS + rows]]
         self._gains -= self._gains[_MAX_SLIP].copy()
         self._gains[_MAX_SLIP] = -np.inf  # no slip is not a rival
-        # After a cut of part of a second there is full carrier where the drops should be.
-        no_drop = np.where(slipped[_MAX_SLIP] == symbols.MARK, 0, -soft.drop)
-        is_one = symbols.AMPLITUDE_BITS[slipped[_MAX_SLIP]] == 1
-        self._adrift = no_drop - is_one * soft.amplitude
+        # After a cut of part of a second, the windows that should be keyed are idle.
+        keyed = layout.known_lanes[kinds[_MAX_SLIP:-_MAX_SLIP], :-1] == 1
+        self._adrift = -(soft.odds[:, :-1] * keyed).sum(axis=1)
 
     def after(self) -> tuple[np.ndarray, np.ndarray]:
         """That the seconds from each one on have slipped by whole seconds, and by a part."""
@@ -50,27 +48,28 @@ class Slips:
         return np.cumsum(self._gains, axis=1).max(axis=0)
 
 
-def misfit(soft: SoftBits, first: int, clock: Clock) -> tuple[float, int]:
-    """That some field has other bits from some frame on; and where that frame's hour begins."""
-    expected = clock.symbols(first, len(soft))
-    against = np.select(
-        [expected == symbol for symbol in (symbols.ZERO, symbols.ONE, symbols.FIRST, symbols.MARK)],
-        [soft.both, -soft.both, soft.amplitude, soft.drop],
-    )
-    second = (first - clock.origin) % 60
-    newest_first = symbols.in_minutes(against, second)[::-1]
+def misfit(soft: SoftBits, first: int, clock: Clock, layout: Layout) -> tuple[float, int]:
+    """That some field has other bits from some frame on; and where its minute field ends."""
+    second, bits = clock.second(first), clock.bits(first, len(soft))
+    against = layout.bit_odds(soft, second) * np.where(bits == UNKNOWN, 0, 1 - 2 * bits)
+    newest_first = in_minutes(against, second)[::-1]
     steady = _flipped(np.cumsum(newest_first, axis=0))
+    hour = [s for s in layout.time_of_day_seconds if s not in layout.minute_seconds]
+    fixed = layout.code.fixed_seconds
+    against_fixed = in_minutes(soft.odds[:, :-1], second)[::-1, fixed]
+    against_fixed *= 1 - 2 * layout.lanes[fixed, 0, :-1]
     odds = np.max(
         [
-            np.cumsum(_flipped(newest_first[:, code.MINUTE]).sum(axis=1)),
-            steady[:, code.ZONE].sum(axis=1) + steady[:, code.HOUR].sum(axis=1),
-            steady[:, code.DATE].sum(axis=1),
-            steady[:, [0, code.START_BIT, 59]].sum(axis=1),
+            np.cumsum(_flipped(newest_first[:, layout.minute_seconds]).sum(axis=1)),
+            steady[:, hour].sum(axis=1),
+            steady[:, layout.date_seconds].sum(axis=1),
+            _flipped(np.cumsum(against_fixed, axis=0)).sum(axis=(1, 2)),
         ],
         axis=0,
     )
     age = int(np.argmax(odds))
-    return float(odds[age]), first - second + 60 * (len(odds) - 1 - age) + code.MINUTE.stop
+    frame = first - second + 60 * (len(odds) - 1 - age)
+    return float(odds[age]), frame + max(layout.minute_seconds) + 1
 
 
 def _flipped(against: np.ndarray) -> np.ndarray:

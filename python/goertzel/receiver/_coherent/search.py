@@ -1,24 +1,30 @@
 """Scores every second, minute, zone and date against all the soft bits held."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta, timezone
 from functools import cache
 
 import numpy as np
 
-from ...stations import _timecode as code
-from . import symbols
-from .alignment import alignment_scores
+from ...stations._time_code import ONE_MINUTE, UNKNOWN, YEARS, date_values
+from .alignment import alignment_scores, weakest_feature
 from .clock import Clock
-from .soft_bits import UNKNOWN, Levels, Trust
+from .layout import Layout, in_minutes
+from .phase_word import PhaseFrames
+from .soft_bits import Levels, Trust
 
 MAX_DOUBT = 1e-6  # the chance of all other times together, over the winner's
+_UNCHECKED_MAX_DOUBT = 1e-8  # for sliced bits without parity, whose errors may repeat
 _DAY = 1440
 _CHANGE_MINUTE = 60  # zones change at 01:00 UTC
+_CHANGE_LOG_PRIOR = -math.log(365)
 _ZONES = ((False, False), (True, True), (False, True), (True, False))  # summer before and after
-_TIME_BITS = np.r_[code.ZONE_CHANGE_BIT : code.ZONE.stop, code.MINUTE.start : code.HOUR.stop]
-_FIRST_DAY = date(code.FIRST_YEAR, 1, 1)
-_MIN_SEPARATION = 0.2  # of the levels of 0 and 1, as a share of the drop
+_ANY_MIDNIGHT = datetime(2000, 1, 10, tzinfo=timezone.utc)
+_MIN_SEPARATION = 0.2  # of the levels of 0 and 1, as a share of the keying's swing
+_FEATURE_LOG_ODDS = 2.0
+_NEGLIGIBLE = -40  # log odds
+_CERTAIN = 300  # log odds that still fit into a float
 
 
 @dataclass(frozen=True)
@@ -27,99 +33,151 @@ class Verdict:
     levels: Levels
 
 
-def search_time(readings: np.ndarray, first: int, trust: Trust) -> Verdict | None:
+@dataclass(frozen=True)
+class Finding:
+    aligned: bool = False  # the minutes' start is beyond doubt, and they are this station's
+    verdict: Verdict | None = None
+
+
+def search_time(readings: np.ndarray, first: int, layout: Layout, trust: Trust) -> Finding:
     """The time, if the odds against any other are a million to one. `first` numbers readings[0]."""
-    levels = Levels.guess(readings, trust)
-    coded = np.isfinite(readings["code_variance"]).any()
-    signs = [levels, levels.mirrored()] if coded else [levels]
-    scores = np.array([alignment_scores(each.soften(readings)) for each in signs])
+    levels = Levels.guess(readings, layout.shares, trust)
+    has_chips = bool(layout.code.phase) and np.isfinite(readings["phase_variance"]).any()
+    signs = [levels, levels.mirrored()] if has_chips else [levels]
+    softs = [each.soften(readings) for each in signs]
+    scores = np.array([alignment_scores(soft, layout) for soft in softs])
     second, doubt = _winner(np.logaddexp.reduce(scores))
     if doubt > MAX_DOUBT:
+        return Finding()
+    feature = math.inf if has_chips else weakest_feature(softs[0], layout, second)
+    if feature < -_FEATURE_LOG_ODDS:
+        return Finding()
+
+    search = _Search(readings, first, second, layout)
+    unchecked = trust.hard and not layout.code.checks_itself
+    levels = search.learn_levels(signs[int(np.argmax(scores[:, second]))], with_cap=unchecked)
+    limit = _UNCHECKED_MAX_DOUBT if unchecked else MAX_DOUBT
+    separated = np.all((levels.one - levels.zero)[layout.time_windows] >= _MIN_SEPARATION)
+    clock = search.best_clock(levels, min(limit, MAX_DOUBT - doubt)) if separated else None
+    return Finding(feature > _FEATURE_LOG_ODDS, Verdict(clock, levels) if clock else None)
+
+
+class _Search:
+    """For readings of which the first is `second` of its minute."""
+
+    def __init__(self, readings: np.ndarray, first: int, second: int, layout: Layout) -> None:
+        self._readings, self._first, self._second = readings, first, second
+        self._layout, self._code = layout, layout.code
+        last_frame = first - second + (second + len(readings) - 1) // 60 * 60
+        self._origin = last_frame + 60 * layout.code.names_next_minute  # of the minute it names
+
+    def learn_levels(self, guess: Levels, with_cap: bool) -> Levels:
+        """From known bits alone: first the fixed ones, then those of the time of day.
+
+        The date has no part in them, so a wrong one cannot confirm itself.
+        """
+        layout, readings = self._layout, self._readings
+        seconds = (self._second + np.arange(len(readings))) % 60
+        is_date = np.isin(seconds, layout.date_seconds)
+        known = layout.known_lanes[layout.kinds[seconds, UNKNOWN]]
+        for _ in range(2):
+            frames = layout.frames(guess.learn(readings, known).soften(readings), self._second)
+            clock, _ = self._time_of_day(frames)
+            bits = np.where(is_date, UNKNOWN, clock.bits(self._first, len(readings)))
+            known = layout.known_lanes[layout.kinds[seconds, bits]]
+            known[clock.absent(self._first, len(readings))] = UNKNOWN
+        return guess.learn(readings, known, with_cap)
+
+    def best_clock(self, levels: Levels, most_doubt: float) -> Clock | None:
+        soft = levels.soften(self._readings)
+        frames = self._layout.frames(soft, self._second)
+        if not (word := self._code.phase_word):
+            clock, doubt = self._time_of_day(frames)
+            if doubt > most_doubt:
+                return None
+            clock, date_doubt = self._date(frames, clock)
+            return clock if doubt + date_doubt <= most_doubt else None
+
+        phase_frames = PhaseFrames(word, in_minutes(soft.odds[:, -1], self._second))
+        years = range(self._code.first_year, self._code.first_year + YEARS)
+        proposals = sorted(minute for minute in phase_frames.proposals() if minute.year in years)
+        for proposal in (None, *proposals):
+            clock, time_doubt = self._time_of_day(frames, proposal)
+            clock, date_doubt = self._date(frames, clock, proposal)
+            doubt = time_doubt + date_doubt + time_doubt * date_doubt
+            gain = min(phase_frames.most_rival_gain(clock.minute), _CERTAIN)
+            if max(doubt, math.exp(_NEGLIGIBLE)) * math.exp(gain) <= most_doubt:
+                return clock
         return None
-    levels = signs[int(np.argmax(scores[:, second]))]
 
-    # Levels come from known bits alone: first the fixed ones, then those of the time of day.
-    # The date has no part in them, so a wrong one cannot confirm itself.
-    known = symbols.ANY_MINUTE[(second + np.arange(len(readings))) % 60]
-    is_date = (second + np.arange(len(readings))) % 60 >= code.DATE.start
-    origin = first + (second + len(readings) - 1) // 60 * 60 + 60 - second
-    for _ in range(2):
-        phase = symbols.PHASE_BITS[known]
-        learnt = levels.learn(readings, symbols.AMPLITUDE_BITS[known], phase)
-        frames = symbols.in_minutes(learnt.soften(readings).both, second)
-        clock, _ = _time_of_day(frames, origin)
-        known = np.where(is_date, known, clock.symbols(first, len(readings)))
-    amplitude = np.where(is_date, UNKNOWN, symbols.AMPLITUDE_BITS[known])
-    levels = levels.learn(readings, amplitude, symbols.PHASE_BITS[known])
-    frames = symbols.in_minutes(levels.soften(readings).both, second)
-    clock, time_doubt = _time_of_day(frames, origin)
-    if doubt + time_doubt > MAX_DOUBT or levels.one - levels.zero < _MIN_SEPARATION:
-        return None
-    clock, date_doubt = _date(frames, clock)
-    return Verdict(clock, levels) if doubt + time_doubt + date_doubt <= MAX_DOUBT else None
+    def _time_of_day(
+        self, frames: np.ndarray, proposal: datetime | None = None
+    ) -> tuple[Clock, float]:
+        """The minute that the last frame names, on an arbitrary day; or else the one proposed."""
+        seconds, spectra = _time_of_day_spectra(self._layout)
+        newest_first = np.fft.rfft(frames[::-1, seconds], _DAY, axis=0)
+        scores = np.fft.irfft(np.einsum("zmb,mb->zm", spectra, newest_first), _DAY)
+        near_change = (np.arange(_DAY) - 1) % _DAY < _CHANGE_MINUTE + len(frames)
+        scores[2:] += np.where(near_change, _CHANGE_LOG_PRIOR, -np.inf)
+        proposed = 60 * proposal.hour + proposal.minute if proposal else None
+        minute, doubt = _winner(np.logaddexp.reduce(scores), proposed)
+        before, after = _ZONES[int(np.argmax(scores[:, minute]))]
+        change = _ANY_MIDNIGHT + _CHANGE_MINUTE * ONE_MINUTE if before != after else None
+        named = _ANY_MIDNIGHT + minute * ONE_MINUTE
+        return Clock(self._code, self._origin, named, after, change), doubt
 
-
-def _winner(scores: np.ndarray) -> tuple[int, float]:
-    """The best of some log likelihoods, and the others' likelihood over its own."""
-    best = int(np.argmax(scores))
-    behind = scores - scores[best]
-    return best, float(np.exp(behind[behind > -40]).sum() - 1)
-
-
-def _time_of_day(frames: np.ndarray, origin: int) -> tuple[Clock, float]:
-    """For the minute that the last frame names, on an arbitrary day."""
-    newest_first = np.fft.rfft(frames[::-1, _TIME_BITS], _DAY, axis=0)
-    scores = np.fft.irfft(np.einsum("zmb,mb->zm", _time_spectra(), newest_first), _DAY)
-    near_change = (np.arange(_DAY) - 1) % _DAY < _CHANGE_MINUTE + len(frames)
-    scores[2:] += np.where(near_change, -np.log(365), -np.inf)
-    minute, doubt = _winner(np.logaddexp.reduce(scores))
-    before, after = _ZONES[int(np.argmax(scores[:, minute]))]
-    midnight = datetime(2000, 1, 10, tzinfo=timezone.utc)
-    change = midnight + timedelta(minutes=_CHANGE_MINUTE) if before != after else None
-    return Clock(origin, midnight + timedelta(minutes=minute), after, change), doubt
+    def _date(
+        self, frames: np.ndarray, clock: Clock, proposal: datetime | None = None
+    ) -> tuple[Clock, float]:
+        named = [clock.local(clock.minute - age * ONE_MINUTE) for age in range(len(frames))]
+        today, first_day = named[0].date(), date(self._code.first_year, 1, 1)
+        sums = np.zeros((2, 60))  # over today's frames, and yesterday's
+        for minute, frame in zip(named, frames[::-1].copy(), strict=True):
+            frame[[*self._code.absent(minute.minute)]] = 0
+            sums[(today - minute.date()).days] += frame
+        table, sums = _date_table(self._layout), sums[:, self._layout.date_seconds]
+        scores = np.einsum("db,b->d", table, sums[0])
+        if sums[1].any():
+            scores += np.roll(np.einsum("db,b->d", table, sums[1]), 1)
+        proposed = (clock.local(proposal).date() - first_day).days if proposal else None
+        day, doubt = _winner(scores, proposed)
+        shift = first_day + timedelta(days=day) - today
+        change = clock.zone_change and clock.zone_change + shift
+        return replace(clock, minute=clock.minute + shift, zone_change=change), doubt
 
 
-def _date(frames: np.ndarray, clock: Clock) -> tuple[Clock, float]:
-    today = clock.local(clock.minute).date()
-    named = (clock.minute - age * code.ONE_MINUTE for age in reversed(range(len(frames))))
-    yesterday = np.array([clock.local(minute).date() != today for minute in named])
-    scores = np.einsum("db,b->d", _date_table(), frames[~yesterday, code.DATE].sum(axis=0))
-    if yesterday.any():
-        sums = frames[yesterday, code.DATE].sum(axis=0)
-        scores += np.roll(np.einsum("db,b->d", _date_table(), sums), 1)
-    day, doubt = _winner(scores)
-    shift = _FIRST_DAY + timedelta(days=day) - today
-    change = clock.zone_change and clock.zone_change + shift
-    return Clock(clock.origin, clock.minute + shift, clock.summer_time, change), doubt
+def _winner(scores: np.ndarray, proposed: int | None = None) -> tuple[int, float]:
+    """The best of some log likelihoods or the one proposed, and the others' over its own."""
+    best = int(np.argmax(scores)) if proposed is None else proposed
+    leads = scores - scores[best]
+    leads[best] = -np.inf
+    return best, float(np.exp(np.minimum(leads[leads > _NEGLIGIBLE], _CERTAIN)).sum())
 
 
 @cache
-def _time_spectra() -> np.ndarray:
-    """[zones, frequency, bit] of the bits that name each UTC minute of the day."""
-    minutes = np.arange(_DAY)
-    minute_bits = np.array([code.minute_bits(minute) for minute in range(60)])[minutes % 60]
-    hour_bits = np.array([code.hour_bits(hour) for hour in range(24)])
-    tables = []
-    for before, after in _ZONES:
+def _time_of_day_spectra(layout: Layout) -> tuple[list[int], np.ndarray]:
+    """Some seconds, and [zones, frequency, second] of their bits for each UTC minute of the day."""
+    code, minutes, tables = layout.code, np.arange(_DAY), []
+    changes = bool(code.zone.summer_name)
+    seconds = layout.time_of_day_seconds + code.seconds_of(["zone_change_announced"])
+    for before, after in _ZONES if changes else _ZONES[:1]:
         summer = np.where((minutes >= _CHANGE_MINUTE) & (minutes < _DAY // 2), after, before)
-        announced = (before != after) & (minutes > 0) & (minutes <= _CHANGE_MINUTE)
-        hours = (minutes // 60 + 1 + summer) % 24
-        tables.append(np.column_stack([announced, summer, ~summer, minute_bits, hour_bits[hours]]))
-    return np.fft.rfft(np.array(tables), axis=1)
+        values = {
+            "minute": minutes % 60,
+            "hour": (minutes // 60 + code.zone.hours + summer) % 24,
+            "summer": summer,
+            "winter": ~summer,
+            "zone_change_announced": (before != after)
+            & (minutes > 0)
+            & (minutes <= _CHANGE_MINUTE),
+        }
+        tables.append(code.table(values)[:, seconds])
+    return seconds, np.fft.rfft(np.array(tables, float), axis=1)
 
 
 @cache
-def _date_table() -> np.ndarray:
-    """[day, bit] for every day of the code's hundred years."""
-    days = np.arange(np.datetime64(_FIRST_DAY), np.datetime64(f"{code.LAST_YEAR + 1}-01-01"))
-    months = days.astype("datetime64[M]")
-    fields = (
-        ((days - months).astype(int) + 1, 6),
-        ((days.astype(int) + 3) % 7 + 1, 3),  # day 0 was a Thursday
-        (months.astype(int) % 12 + 1, 5),
-        ((months.astype(int) // 12 + 1970) % 100, 8),
-    )
-    bits = np.hstack(
-        [np.array([code.bcd(n, width) for n in range(100)], np.uint8)[v] for v, width in fields]
-    )
-    return np.column_stack([bits, bits.sum(axis=1) % 2]).astype(np.uint8)
+def _date_table(layout: Layout) -> np.ndarray:
+    """[day, second] of the date's bits, for every day of the code's hundred years."""
+    years = (layout.code.first_year, layout.code.first_year + YEARS)
+    days = np.arange(*(np.datetime64(f"{year}-01-01") for year in years))
+    return np.ascontiguousarray(layout.code.table(date_values(days))[:, layout.date_seconds])

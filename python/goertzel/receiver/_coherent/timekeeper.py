@@ -1,201 +1,239 @@
 """Decides what may be said about the time after each second."""
 
-from datetime import datetime
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import Enum, auto
 
 import numpy as np
 
 from ..._messages import Event
-from ...stations import _timecode as code
-from .._classic.decoder import NO_DROP, UNKNOWN, hard_bits, read_frame
-from .._events import counted_time, minute_event, second_event
-from .._seconds.finder import SecondFinder
+from ...stations._time_code import ONE_MINUTE
+from .._events import minute_event, second_event
+from .._seconds.finder import Cause, SecondFinder
+from .._seconds.frames import FrameReader
+from .._seconds.reading import NEXT_MARK_S, erase
 from . import guard
 from .history import ALARM, History
+from .reporter import Reporter
 from .search import Verdict
 from .soft_bits import SoftBits, Trust
 
 _SECOND_LOOK_S = 2  # a new time must also fit the seconds that follow
+_THOROUGH_INTERVAL_S = 60
+_SEARCHES_A_HISTORY = 60  # the next search comes when it has grown by so small a part
 _GUARD_S = 90
 _MAX_WAIT_S = 240  # for a weak signal to show that a minute began where it should
 _MAX_HOLDOVER_S = 24 * 3600
+_LOOK_BACK_MINUTES = 30
+_MOST_UNCONFIRMED = 2  # frames; when more do not lead to a time, they are not to be trusted
+
+
+class State(Enum):
+    SEARCHING = auto()
+    CANDIDATE = auto()  # one search has found a time
+    CONFIRMED = auto()  # the last search agreed with the one before
+    HOLDOVER = auto()  # a time was reported, but the last search found none
+
+
+@dataclass(frozen=True)
+class _CutOdds:
+    """For each recent second and the coming one: the log odds of a cut just before it."""
+
+    first: int
+    from_bits: np.ndarray
+    slip_log_odds: np.ndarray  # the same, raised at discontinuities
+    last_second: SoftBits
 
 
 class Timekeeper:
-    def __init__(self, finder: SecondFinder, trust: Trust) -> None:
+    def __init__(self, finder: SecondFinder, frames: FrameReader, trust: Trust) -> None:
+        self.state = State.SEARCHING
+        self.history = History(finder, trust)
         self._finder = finder
+        self._frames = frames
         self._trust = trust
-        self._history = History(finder, trust)
-        self._verdict: Verdict | None = None
-        self._confirmed = False  # the last search agreed with the one before
-        self._ever_confirmed = False
-        self._lone: list[Event] = []
+        self._code = finder.station.code
+        self._reporter = Reporter(finder, self.history)
+        self._verdict: Verdict | None = None  # in every state but SEARCHING
+        self._next_minute: datetime | None = None  # to report, once the first has been
         self._next_search = self._next_thorough = 0
-        self._next_minute: datetime | None = None
-        self._last_confirmed = 0
-        self._leap_announced = False
+        self._last_confirmed: int | None = None
+        self._unconfirmed_minutes: list[Event] = []
 
     def on_second(self) -> list[Event]:
-        finder, history = self._finder, self._history
-        at_mark = self._verdict is not None and self._verdict.clock.time(history.end).second == 0
-        if at_mark or (not self._confirmed and finder.count >= self._next_search):
+        finder, history = self._finder, self.history
+        for each in history.discontinuities(history.first):
+            if each.cause is Cause.UNKNOWN:  # whole minutes would not show until the next frame
+                history.since = each.number + 1
+                self._enter(State.SEARCHING)
+        at_minute = self._verdict is not None and self._verdict.clock.second(history.end) == 0
+        if at_minute or (self.state is not State.CONFIRMED and finder.count >= self._next_search):
             self._search()
-        return self._speak(second=finder.in_step and finder.settled)
+        return self._emit_events(with_second=finder.in_step and finder.settled)
 
     def finish(self) -> list[Event]:
         """No more seconds will come for a second look."""
-        if not self._finder.count or (self._confirmed and self._ever_confirmed):
+        if not self._finder.count or (self.state is State.CONFIRMED and self._next_minute):
             return []
         self._search()
         self._search()
-        events = self._speak(second=False) if self._confirmed else []
-        return events if self._ever_confirmed else self._lone + events
+        events = self._emit_events(with_second=False) if self.state is State.CONFIRMED else []
+        return events if self._last_confirmed is not None else self._consistent_frames() + events
 
-    def _forget(self) -> None:
-        self._verdict, self._next_minute, self._confirmed = None, None, False
-        self._next_search = 0
+    def _enter(self, state: State, verdict: Verdict | None = None) -> None:
+        """Every change of state is made here."""
+        self.state = state
+        if state is not State.HOLDOVER:
+            self._verdict = verdict
+        if state in (State.SEARCHING, State.CANDIDATE):
+            self._next_minute = None
+        if state is State.CANDIDATE:
+            self._next_search = self._finder.count + _SECOND_LOOK_S
+        if verdict:
+            self._reporter.note_verdict(verdict)
 
     def _search(self) -> None:
-        count, history = self._finder.count, self._history
+        count, history = self._finder.count, self.history
         thorough = count >= self._next_thorough
         if thorough:
-            self._next_thorough = count + 60
-        first = history.first
-        old = self._verdict and self._verdict.clock.time(history.end)
+            self._next_thorough = count + _THOROUGH_INTERVAL_S
+        first, held = history.first, self._verdict
         verdict = history.search(thorough) if self._finder.in_step else None
-        self._confirmed = verdict is not None and verdict.clock.time(history.end) == old
-        is_new = not (self._confirmed and self._next_minute)
-        if verdict and is_new and not history.bridges_seams(verdict):
-            verdict, self._confirmed = None, False
-        self._next_search = count + max(1, (history.end - history.first) // 60)
-        if verdict and not self._confirmed:
-            self._forget()
-            self._next_search = count + _SECOND_LOOK_S
-        elif not verdict and (history.first > first + _GUARD_S or not self._next_minute):
-            self._verdict, self._next_minute = None, None
+        agrees = bool(verdict and held and verdict.clock.time(0) == held.clock.time(0))
+        is_new = not (agrees and self._next_minute)
+        if verdict and is_new and not history.bridges_discontinuities(verdict):
+            verdict = None
+        self._next_search = count + max(1, (history.end - history.first) // _SEARCHES_A_HISTORY)
         if verdict:
-            self._verdict = verdict
-            coming = verdict.clock.time(history.end).replace(second=0) + code.ONE_MINUTE
-            self._leap_announced = history.announced(verdict, coming, code.LEAP_SECOND_BIT)
+            self._enter(State.CONFIRMED if agrees else State.CANDIDATE, verdict)
+        elif self._next_minute and history.first <= first + _GUARD_S:
+            self._enter(State.HOLDOVER)
+        else:
+            self._enter(State.SEARCHING)
 
-    def _speak(self, second: bool) -> list[Event]:
-        history = self._history
-        if held := self._verdict:
-            first, odds, wary_odds = self._slip_odds(held)
-            if odds.max() > ALARM and self._finder.in_step:
-                # The time may only be out of date, as after an unannounced change of zone.
-                self._search()
-                if self._confirmed and self._verdict:
-                    first, odds, wary_odds = self._slip_odds(self._verdict)
-                else:
-                    history.forget_cut(first + int(np.argmax(odds)), held)
-                    self._forget()
-        if not (verdict := self._verdict):
-            bit = hard_bits(self._finder.readings[-1:])
-            return [second_event(self._finder, bit), *self._lone_frame()] if second else []
-        sure = self._confirmed and self._finder.in_step and wary_odds.max() < self._trust.guard
+    def _emit_events(self, with_second: bool) -> list[Event]:
+        odds = self._check_for_cut()
+        if not (odds and (verdict := self._verdict)):
+            if not with_second:
+                return []
+            symbol = self._frames.symbols(self._finder.readings[-1:])
+            return [second_event(self._finder, symbol), *self._unconfirmed_minute(symbol)]
+        in_step = self.state is State.CONFIRMED and self._finder.in_step
+        locked = bool(in_step and odds.slip_log_odds.max() < self._trust.guard)
+        events = []
+        if with_second:
+            named = locked if self._next_minute else None
+            events.append(self._reporter.second(verdict, odds.last_second, named))
         # unbroken[i]: no cut can have come before second first + i.
-        unbroken = sure & (np.maximum.accumulate(wary_odds) < -self._trust.guard)
-        events = [self._second(verdict, sure)] if second else []
-        return events + self._minutes(verdict, first, unbroken)
+        unbroken = locked & (np.maximum.accumulate(odds.slip_log_odds) < -self._trust.guard)
+        return events + self._minutes(verdict, odds.first, unbroken)
 
-    def _slip_odds(self, verdict: Verdict) -> tuple[int, np.ndarray, np.ndarray]:
-        """From the first of some recent seconds: the log odds of a cut just before each.
+    def _check_for_cut(self) -> _CutOdds | None:
+        """None if no time is held, or no longer."""
+        if not (held := self._verdict):
+            return None
+        odds = self._cut_odds(held)
+        if odds.from_bits.max() <= ALARM or not self._finder.in_step:
+            return odds
+        # The time may only be out of date, as after an unannounced leap second or change of zone.
+        self._search()
+        if self.state is State.CONFIRMED and self._verdict:
+            return self._cut_odds(self._verdict)
+        self.history.forget_cut(odds.first + int(np.argmax(odds.from_bits)), held)
+        self._enter(State.SEARCHING)
+        self._next_search = 0
+        return None
 
-        They come twice: from the bits alone, and raised at the seams.
-        """
-        history = self._history
-        pending = verdict.clock.number(self._next_minute) if self._next_minute else -np.inf
-        first = int(np.clip(pending, history.end - _MAX_WAIT_S - 60, history.end)) - _GUARD_S
-        first = max(first, history.first)
-        readings = history.readings(first)
-        coming = self._finder.readings[-1:].copy()
-        coming["drop"], coming["code_variance"] = coming["next_drop"], np.inf
-        coming["bit"] = (verdict.levels.zero + verdict.levels.one) / 2
-        soft = verdict.levels.soften(np.concatenate([readings, coming]))
-        whole, part = guard.Slips.of_time(soft, first, verdict.clock).after()
+    def _cut_odds(self, verdict: Verdict) -> _CutOdds:
+        history, trust = self.history, self._trust
+        first = history.end - _MAX_WAIT_S - 60
+        if self._next_minute:
+            first = min(max(first, verdict.clock.number(self._next_minute)), history.end)
+        first = max(first - _GUARD_S, history.first)
+        readings = history.timed_readings(verdict, first)
+        readings = np.resize(readings, len(readings) + 1)
+        self._describe_next_mark(readings[-1:])
+        soft = verdict.levels.soften(readings)
+        whole, part = guard.Slips(soft, first, verdict.clock, history.layout).after()
         # A cut of whole seconds that takes a minute's very start with it cannot move that start.
-        odds = np.maximum(np.concatenate([whole[:1], whole[:-1]]), part)
-        at_seams = np.zeros(len(odds))
-        at_seams[[seam + 1 - first for seam in history.seams(first)]] = 1
-        return first, odds, odds + at_seams * (self._trust.seam - self._trust.guard)
+        from_bits = np.maximum(np.concatenate([whole[:1], whole[:-1]]), part)
+        suspicion = np.zeros(len(from_bits))
+        for each in history.discontinuities(first):
+            # After a declared gap, the time is not locked until the bits have proved it.
+            margin = trust.guard if each.cause > Cause.SEEN else -trust.guard
+            place = each.number + 1 - first
+            suspicion[place] = max(suspicion[place], trust.discontinuity + margin)
+        last = SoftBits(soft.odds[-2:-1], soft.pattern[-2:-1])
+        return _CutOdds(first, from_bits, from_bits + suspicion, last)
+
+    def _describe_next_mark(self, coming: np.ndarray) -> None:
+        """Makes a reading of what has been heard of the second under way."""
+        last, keying = self._finder.readings[-1], self._finder.station.keying
+        erase(coming, slice(None))
+        coming["keyed"][0, 0] = last["next_mark"]
+        mark_s = keying.edges_s[1] - keying.edges_s[0]
+        coming["variance"][0, 0] = last["variance"][0] * mark_s / NEXT_MARK_S
 
     def _minutes(self, verdict: Verdict, first: int, unbroken: np.ndarray) -> list[Event]:
-        clock, end = verdict.clock, self._history.end
+        clock, end, reporter = verdict.clock, self.history.end, self._reporter
 
         def is_safe(minute: datetime) -> bool:
             return bool(unbroken[max(clock.number(minute) - first, 0)])
 
+        events = []
         if not self._next_minute:
             newest = clock.time(end).replace(second=0)
-            recent = [newest - age * code.ONE_MINUTE for age in range(_MAX_WAIT_S // 60)]
+            recent = [newest - age * ONE_MINUTE for age in range(_MAX_WAIT_S // 60)]
             self._next_minute = next((minute for minute in recent if is_safe(minute)), None)
-            since = self._history.since
+            since = self.history.since
             while since and self._next_minute and clock.number(self._next_minute) < since:
-                self._next_minute += code.ONE_MINUTE
-        events = []
+                self._next_minute += ONE_MINUTE
+            if self._next_minute:
+                events += self._earlier_minutes(verdict, self._next_minute)
         while self._next_minute and (number := clock.number(self._next_minute)) <= end:
             if is_safe(self._next_minute):
-                events.append(self._minute(verdict, self._next_minute))
-                self._last_confirmed, self._ever_confirmed = number, True
+                events.append(reporter.minute(verdict, self._next_minute))
+                self._last_confirmed = number
             elif not self._finder.lost and end - number < _MAX_WAIT_S:
                 break
-            elif number - self._last_confirmed <= _MAX_HOLDOVER_S:
-                events.append(self._holdover(verdict, self._next_minute))
-            self._next_minute += code.ONE_MINUTE
+            elif (age_s := number - (self._last_confirmed or 0)) <= _MAX_HOLDOVER_S:
+                events.append(reporter.holdover(verdict, self._next_minute, age_s))
+            self._next_minute += ONE_MINUTE
         return events
 
-    def _minute(self, verdict: Verdict, minute: datetime) -> Event:
-        history, number = self._history, verdict.clock.number(minute)
-        soft = history.soft_bits(verdict, number - 60, number - 1)
-        bits = _bits(soft, number - 1 - len(soft) - verdict.clock.origin).rjust(59, UNKNOWN)
-        call = len(soft) >= 59 - code.CALL_BIT and soft.both[code.CALL_BIT - 59] > 4
-        frame = code.Dcf77Frame(
-            verdict.clock.local(minute),
-            history.announced(verdict, minute, code.ZONE_CHANGE_BIT),
-            history.announced(verdict, minute, code.LEAP_SECOND_BIT),
-            bool(call),
-        )
-        bits += "0" * frame.has_leap_second
-        return minute_event(self._finder, history.finders_number(number), frame, bits, True)
-
-    def _holdover(self, verdict: Verdict, minute: datetime) -> Event:
-        number = verdict.clock.number(minute)
-        return {
-            "event": "holdover",
-            "time": verdict.clock.local(minute).isoformat(),
-            "offset": round(self._finder.start_s(self._history.finders_number(number)), 4),
-            "confirmed": False,
-            "age_s": number - self._last_confirmed,
-        }
-
-    def _second(self, verdict: Verdict, sure: bool) -> Event:
-        history, last = self._history, self._finder.count - 1
-        number = history.own_number(last)
-        time = verdict.clock.local(verdict.clock.time(number))
-        soft = verdict.levels.soften(self._finder.readings[-1:])
-        bit = NO_DROP if soft.drop[0] < 0 else _bits(soft, time.second)
-        event = second_event(self._finder, bit)
-        if history.own_number(last - 1) == number:
-            return {**event, "second": 60}
-        if not self._next_minute:
-            return event
-        return {**event, **counted_time(time, bool(sure), self._leap_announced)}
-
-    def _lone_frame(self) -> list[Event]:
-        """Until a time is confirmed, one flawless frame is worth showing, as the classic would."""
-        readings = self._finder.readings
-        if self._ever_confirmed or readings["drop"][-1] > 0.5:
+    def _earlier_minutes(self, verdict: Verdict, before: datetime) -> list[Event]:
+        """Where one frame is never enough, those that were right are reported afterwards."""
+        if self._code.checks_itself:
             return []
-        heard = read_frame(readings)
+        told = -np.inf if self._last_confirmed is None else self._last_confirmed
+        earlier = (before - age * ONE_MINUTE for age in range(_LOOK_BACK_MINUTES, 0, -1))
+        return [
+            self._reporter.minute(verdict, minute)
+            for minute in earlier
+            if verdict.clock.number(minute) > told and self._reporter.has_own_frame(verdict, minute)
+        ]
+
+    def _unconfirmed_minute(self, symbol: str) -> list[Event]:
+        """Until a time is confirmed, one flawless frame is worth showing, as the classic would."""
+        finder, code = self._finder, self._code
+        if self._last_confirmed is not None or not self._frames.may_end_frame(symbol):
+            return []
+        heard = self._frames.read(finder.readings)
         if not (heard and heard.clear and heard.marked):
             return []
-        events = [minute_event(self._finder, self._finder.count, heard.frame, heard.bits, False)]
-        if self._trust.confirms_one_frame:  # within seconds, unless the input ends first
-            self._lone, events = events, []
-        return events
+        number = finder.count - 60 * (not code.names_next_minute)
+        event = minute_event(finder, number, heard.frame, heard.symbols, confirmed=False)
+        if self._trust.hard and code.checks_itself:
+            return [event]
+        # It will be confirmed within seconds, or needs others to check it: wait for the end.
+        self._unconfirmed_minutes = [*self._unconfirmed_minutes[-_MOST_UNCONFIRMED:], event]
+        return []
 
-
-def _bits(soft: SoftBits, first_second: int) -> str:
-    repeated = (first_second + np.arange(len(soft))) % 60 >= len(code.PHASE_PREAMBLE)
-    odds = soft.amplitude + repeated * soft.phase
-    return "".join(np.where(odds == 0, UNKNOWN, np.where(odds > 0, "1", "0")))
+    def _consistent_frames(self) -> list[Event]:
+        """The frames that were held back, unless there was time to confirm them."""
+        frames = self._unconfirmed_minutes
+        if self._code.checks_itself:
+            return frames[-1:]
+        starts = [datetime.fromisoformat(f["time"]) - timedelta(0, f["offset"]) for f in frames]
+        agree = all(abs(start - starts[0]) < timedelta(seconds=1) for start in starts)
+        return frames if agree and self._finder.count // 60 <= len(frames) + 1 else []

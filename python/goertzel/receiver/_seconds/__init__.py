@@ -1,1 +1,1 @@
-"""Finds the start of each second and reads its drop. Both receivers build on this."""
+"""Finds the start of each second and reads its windows. Both receivers build on this."""

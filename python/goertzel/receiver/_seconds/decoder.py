@@ -1,32 +1,42 @@
-"""What both decoders do alike: samples in, events out, without the scheduler."""
+"""What both decoders do alike: a reader's seconds in, events out, without the scheduler."""
 
 from abc import ABC, abstractmethod
 
-import numpy as np
-
 from ..._messages import Event
 from .finder import SecondFinder
+from .frames import FrameReader
 from .reading import Reader
 
 
 class Decoder(ABC):
-    def __init__(self, reader: Reader, history_s: int) -> None:
-        self.finder = SecondFinder(reader, history_s)
+    """For one station. Call `step` whenever its reader's traces have grown."""
 
-    def feed(self, samples: np.ndarray) -> list[Event]:
+    def __init__(self, reader: Reader, history_s: int) -> None:
+        self.station = reader.station
+        self.finder = SecondFinder(reader, history_s)
+        self.frames = FrameReader(self.station)
+
+    @property
+    @abstractmethod
+    def recognised(self) -> bool:
+        """What it hears is its own station."""
+
+    @property
+    @abstractmethod
+    def has_time(self) -> bool:
+        """It holds a confirmed time, and the seconds go on."""
+
+    def step(self) -> list[Event]:
         finder, events = self.finder, []
-        for _ in finder.reader.feed(samples):
-            was_lost, stepped = finder.lost, finder.step()
-            if finder.lost and not was_lost:
-                offset_s = round(finder.start_s(finder.count), 3)
-                events.append({"event": "signal_lost", "offset": offset_s})
-            if stepped:
-                events += self._on_second()
-        return events
+        was_lost, stepped = finder.lost, finder.step()
+        if finder.lost and not was_lost:
+            offset_s = round(finder.start_s(finder.count), 3)
+            events.append({"event": "signal_lost", "offset": offset_s})
+        return events + self._on_second() if stepped else events
 
     def finish(self) -> list[Event]:
-        """Read what is left at the end of the input."""
-        return self.feed(self.finder.reader.tail())
+        """No more seconds will come."""
+        return []
 
     @abstractmethod
     def _on_second(self) -> list[Event]:

@@ -1,71 +1,105 @@
 """Keeps the lock on the seconds, and the readings of those that belong to it."""
 
 from collections import deque
+from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
 from .reading import MAX_WINDOW_S, READ_AFTER_S, Reader, blank_readings
-from .rhythm import MAX_CLOCK_ERROR, Line, Rhythm, drop_depths, find_rhythm
+from .rhythm import MAX_CLOCK_ERROR, Rhythm, SecondGrid
 
-_SEARCH_WINDOWS_S = [6 << doubling for doubling in range(9)]
+_SEARCHES_A_WINDOW = 6
+_SEARCH_WINDOWS_S = [_SEARCHES_A_WINDOW << doubling for doubling in range(9)]
+_SHORTEST_SEARCH_S = 4
 _MOVING_SIGNIFICANCE = 7  # it takes more to move a lock than to make the first
-_MAX_STEP_S = 0.05  # fits differ by less
+_MAX_FIT_CHANGE_S = 0.05  # fits differ by less
+_LEAST_PERIOD_SPREAD = 30e-6
+_FITS_A_WINDOW = 8
+_SHORT_FIT_INTERVAL_S = 4  # on strong signals, whose windows are short
 _SETTLED_S = 10
 _BASELINE_S = 900  # for the sample clock's error
 
-# Doubt sums the log odds against a drop at each second's start.
-_MAX_DOUBT_A_SECOND = 5.0
+# Doubt sums the log odds against a mark at each second's start.
 _SUSPECT = 12.0
 _LOST = 25.0
+_SPARE_MISSES = 1.4  # marks that may be missing beyond the code's own, before it is suspect
+
+
+class Cause(IntEnum):
+    """Of a discontinuity, from the mildest to the gravest."""
+
+    SEEN = 0  # the timing or the phase jumped
+    FILLED = 1  # the source lost samples, and zeros stand in for about as many
+    SHORT = 2  # the source lost less than a minute
+    UNKNOWN = 3  # the source may have lost any length of time
+
+
+@dataclass(frozen=True)
+class Discontinuity:
+    """Any number of whole seconds may be missing within second `number`."""
+
+    number: int
+    cause: Cause = Cause.SEEN
 
 
 class SecondFinder:
     """Call `step` whenever the reader's trace has grown by up to half a second.
 
     Seconds are numbered in order: `readings` ends with number `count - 1`. Through an outage
-    they go on at the last known pace. `seams` has the seconds at which the timing or the phase
-    jumped: any number of whole seconds may be missing there.
+    they go on at the last known pace.
     """
 
     def __init__(self, reader: Reader, history_s: int) -> None:
         self.reader = reader
-        self.readings = blank_readings(np.zeros(0))
+        self.station = reader.station
         self.count = 0
-        self.seams: deque[int] = deque(maxlen=64)
+        self.discontinuities: deque[Discontinuity] = deque(maxlen=64)
         self.lost = False
         self._history_s = history_s
-        self._line = Line(0, 1)
+        # Twice as long as the history, so that the readings seldom have to be moved.
+        self._store = blank_readings(self.station, np.zeros(2 * history_s))
+        self.readings = self._store[:0]
+        self._stored = 0
+        self._grid = SecondGrid(0, 1)
         self._next_fit = 0
         self._steady = 0  # seconds since the last step in the timing
         self._doubt = 0.0
-        self._heard_s = 0.0
-        self._searched_s = 0
+        self._most_doubt = _SUSPECT / (max(1, self.station.code.longest_gap_s) + _SPARE_MISSES)
+        self._heard_s = max(0.0, reader.rhythm.trace.end_s)
+        self._searched_s = int(self._heard_s)
+        self._declared: deque[tuple[float, Cause]] = deque(maxlen=1024)
 
     @property
     def in_step(self) -> bool:
-        """The last seconds' drops were where they should be."""
+        """The last seconds' marks were where they should be."""
         return self.count > 0 and self._doubt <= _SUSPECT and not self.lost
 
     @property
     def settled(self) -> bool:
-        """The timing rests on the phase code, or on enough drops."""
-        return self.count >= _SETTLED_S or bool(np.isfinite(self.readings["code_variance"][-1]))
+        """The timing rests on a phase code, or on enough marks."""
+        return self.count >= _SETTLED_S or self.reader.recognised
 
     @property
     def period_s(self) -> float:
         starts_s = self.readings["start_s"][-min(self._steady, _BASELINE_S) :]
         if len(starts_s) < _SETTLED_S:
-            return self._line.period_s
+            return self._grid.period_s
         return float(starts_s[-1] - starts_s[0]) / (len(starts_s) - 1)
 
     def start_s(self, number: int) -> float:
         """Where a second begins, also before and after those that were read."""
         held = min(max(number, self.count - len(self.readings)), self.count - 1)
-        return float(self.readings["start_s"][held - self.count]) + (number - held) * self.period_s
+        start_s = float(self.readings["start_s"][held - self.count])
+        return start_s if number == held else start_s + (number - held) * self.period_s
+
+    def declare_gap(self, offset_s: float, cause: Cause) -> None:
+        """The source says that it lost samples there. That may lie ahead of the trace."""
+        self._declared.append((offset_s, cause))
 
     def step(self) -> bool:
         """True if there is a new reading."""
-        now_s = self.reader.drops.end_s
+        now_s = self.reader.rhythm.trace.end_s
         count = self.count
         if self.count and now_s >= self._next_start_s() + READ_AFTER_S:
             self._read_next()
@@ -75,14 +109,25 @@ class SecondFinder:
         return self.count > count
 
     def _next_start_s(self) -> float:
-        return self._line.nearest(self.readings["start_s"][-1] + self._line.period_s)
+        return self._grid.nearest(float(self.readings["start_s"][-1]) + self._grid.period_s)
+
+    def _append(self, readings: np.ndarray) -> None:
+        if self._stored + len(readings) > len(self._store):
+            self._store[: len(self.readings)] = self.readings
+            self._stored = len(self.readings)
+        self._store[self._stored : self._stored + len(readings)] = readings
+        self._stored += len(readings)
+        self.readings = self._store[max(0, self._stored - self._history_s) : self._stored]
+        self.count += len(readings)
+        self._steady += len(readings)
 
     def _search(self) -> None:
         unheard_s = self._searched_s - int(self._heard_s)
         for window_s in _SEARCH_WINDOWS_S:
             seconds = min(window_s, unheard_s)
-            if seconds >= 4 and self._searched_s % (window_s // 6) == 0:
-                rhythm = find_rhythm(self.reader.drops, seconds, self.reader.polarities)
+            due = self._searched_s % (window_s // _SEARCHES_A_WINDOW) == 0
+            if due and seconds >= _SHORTEST_SEARCH_S:
+                rhythm = self.reader.rhythm.find(seconds, self.reader.polarities)
                 if rhythm and (not self.count or rhythm.significance > _MOVING_SIGNIFICANCE):
                     self._adopt(rhythm, seconds, min(2 * seconds, unheard_s, MAX_WINDOW_S))
                     return
@@ -90,21 +135,24 @@ class SecondFinder:
                 return
 
     def _adopt(self, rhythm: Rhythm, found_in: int, look_back: int) -> None:
-        line, trace = rhythm.line, self.reader.drops
-        last_s = self.start_s(self.count - 1) if self.count else trace.end_s - READ_AFTER_S - 0.5
-        starts_s = line.starts(last_s, look_back + 1)
-        depths = drop_depths(trace, starts_s[starts_s >= 0], rhythm.polarity)
-        half_depth = depths[-found_in:].mean() / 2
-        in_rhythm = int(np.argmax(np.cumsum(depths[::-1] - half_depth))) + 1
-        old_starts_s = self._line.starts(last_s, found_in)
-        period_s = line.period_s
+        grid, finder = rhythm.grid, self.reader.rhythm
+        last_s = finder.trace.end_s - READ_AFTER_S - 0.5
+        if self.count:
+            last_s = self.start_s(self.count - 1)
+        starts_s = grid.starts(last_s, look_back + 1)
+        matches = finder.matches(starts_s[starts_s >= 0], rhythm.polarity)
+        half_match = matches[-found_in:].mean() / 2
+        in_rhythm = int(np.argmax(np.cumsum(matches[::-1] - half_match))) + 1
+        period_s = grid.period_s
         if not self.count:
-            self.readings = blank_readings(starts_s[-in_rhythm:])
-            self.count = self._steady = in_rhythm
-            self._line = line
-        elif drop_depths(trace, old_starts_s, rhythm.polarity).mean() < half_depth:
-            self._line, self._steady = line, min(in_rhythm, len(self.readings))
-            self.seams.append(self.count - self._steady)
+            self._grid = grid
+            self._append(blank_readings(self.station, starts_s[-in_rhythm:][-self._history_s :]))
+            self._place_declared_gaps()
+        elif (
+            finder.matches(self._grid.starts(last_s, found_in), rhythm.polarity).mean() < half_match
+        ):
+            self._grid, self._steady = grid, min(in_rhythm, len(self.readings))
+            self.discontinuities.append(Discontinuity(self.count - self._steady))
         else:
             period_s = self.period_s
         self.reader.adopt(rhythm)
@@ -112,46 +160,55 @@ class SecondFinder:
         self._doubt, self._heard_s, self.lost = 0.0, last_s, False
 
     def _read_next(self) -> None:
-        reading = self.reader.read(np.array([self._next_start_s()]), self._line.period_s)
-        self.readings = np.concatenate([self.readings[1 - self._history_s :], reading])
-        self.count += 1
-        self._steady += 1
-        step_s = float(reading["step_s"][0])
-        if step_s or reading["jump"][0]:
-            self.seams.append(self.count - 1)
+        self._append(self.reader.read(np.array([self._next_start_s()]), self._grid.period_s))
+        reading = self.readings[-1]
+        step_s = float(reading["step_s"])
+        if step_s or reading["jump"]:
+            self.discontinuities.append(Discontinuity(self.count - 1))
         if step_s:
-            self._line = Line(reading["start_s"][0] + step_s, self._line.period_s)
+            self._grid = SecondGrid(float(reading["start_s"]) + step_s, self._grid.period_s)
             self._steady, self._next_fit = 1, self.count
+        self._place_declared_gaps()
         was_in_step = self.in_step
-        self._weigh(reading[0])
+        self._weigh(reading)
         if self.in_step and self.count >= self._next_fit:
             self._fit(min(self._steady, self.reader.window_s, len(self.readings)), self.period_s)
         elif was_in_step and not self.in_step:
-            self._line = Line(self.start_s(self.count - 1), self.period_s)
+            self._grid = SecondGrid(self.start_s(self.count - 1), self.period_s)
+
+    def _place_declared_gaps(self) -> None:
+        while self._declared and self._declared[0][0] < self.start_s(self.count):
+            offset_s, cause = self._declared.popleft()
+            later = int(np.count_nonzero(self.readings["start_s"] > offset_s))
+            self.discontinuities.append(Discontinuity(self.count - 1 - later, cause))
+            if cause >= Cause.SHORT:  # the seconds before it no longer tell of the timing
+                self._steady = min(self._steady, later + 1)
+                self._next_fit = self.count + 1
 
     def _weigh(self, reading: np.void) -> None:
-        against = _MAX_DOUBT_A_SECOND / 2
-        if np.isfinite(reading["variance"]):
-            against = float((0.5 - reading["drop"]) / reading["variance"])
-        self._doubt += min(max(against, -_MAX_DOUBT_A_SECOND), _MAX_DOUBT_A_SECOND)
+        against = self._most_doubt / 2
+        if (variance := float(reading["variance"][0])) < np.inf:
+            against = (0.5 - float(reading["keyed"][0])) / variance
+        self._doubt += min(max(against, -self._most_doubt), self._most_doubt)
         if self._doubt <= 0:
             self._doubt, self._heard_s, self.lost = 0.0, float(reading["start_s"]), False
         elif self._doubt >= _LOST:
             self._doubt, self.lost = _LOST, True
 
     def _fit(self, seconds: int, period_s: float) -> None:
-        last_s = self.readings["start_s"][-1]
-        spread = min(max(_MAX_STEP_S / self._steady, 30e-6), 2 * MAX_CLOCK_ERROR)
+        last_s = float(self.readings["start_s"][-1])
+        spread = max(_MAX_FIT_CHANGE_S / self._steady, _LEAST_PERIOD_SPREAD)
         shortest_s = max(period_s - spread, 1 - MAX_CLOCK_ERROR)
         longest_s = max(min(period_s + spread, 1 + MAX_CLOCK_ERROR), shortest_s)
-        self._line = self.reader.fit(
-            self._line,
-            self._line.starts(last_s, seconds),
-            (shortest_s + longest_s) / 2,
-            (longest_s - shortest_s) / 2,
+        self._grid = self.reader.fit(
+            self._grid,
+            self._grid.starts(last_s, seconds),
+            period_s=(shortest_s + longest_s) / 2,
+            spread=(longest_s - shortest_s) / 2,
         )
-        # A line is surest in its middle, so older seconds keep what an earlier fit read.
+        # A fitted line is surest in its middle, so older seconds keep what an earlier fit read.
         again = seconds if seconds == self._steady else seconds // 2 + 1
-        starts_s = self._line.starts(last_s, again)
-        self.readings[-again:] = self.reader.read(starts_s, self._line.period_s)
-        self._next_fit = self.count + max(1, seconds // 8)
+        starts_s = self._grid.starts(last_s, again)
+        self.readings[-again:] = self.reader.read(starts_s, self._grid.period_s)
+        short_interval = min(seconds // _SHORT_FIT_INTERVAL_S, _SHORT_FIT_INTERVAL_S)
+        self._next_fit = self.count + max(1, short_interval, seconds // _FITS_A_WINDOW)

@@ -1,5 +1,7 @@
 """A signal's recent past, read by time."""
 
+import math
+
 import numpy as np
 
 
@@ -19,7 +21,11 @@ class Trace:
         return self.origin_s + self._count / self.rate
 
     def append(self, values: np.ndarray) -> None:
-        self._ring[(self._count + np.arange(len(values))) & (len(self._ring) - 1)] = values
+        first = self._count & (len(self._ring) - 1)
+        fitting = min(len(values), len(self._ring) - first)
+        self._ring[first : first + fitting] = values[:fitting]
+        if fitting < len(values):
+            self._ring[: len(values) - fitting] = values[fitting:]
         self._count += len(values)
 
     def take(self, indices: np.ndarray) -> np.ndarray:
@@ -29,9 +35,28 @@ class Trace:
         )
         return self._ring[held & (len(self._ring) - 1)]
 
+    def at(self, times_s: np.ndarray) -> np.ndarray:
+        return self.take(((times_s - self.origin_s) * self.rate).astype(int))
+
+    def run(self, first: int, count: int) -> np.ndarray:
+        """As `take` for neighbours, but mostly without a copy."""
+        place = first & (len(self._ring) - 1)
+        held = max(0, self._count - len(self._ring)) <= first <= self._count - count
+        if held and place + count <= len(self._ring):
+            return self._ring[place : place + count]
+        return self.take(np.arange(first, first + count))
+
+    def rows(self, firsts: np.ndarray, count: int) -> np.ndarray:
+        return np.array([self.run(first, count) for first in firsts.tolist()])
+
+    def integrals(self, times_s: np.ndarray) -> np.ndarray:
+        """The signal's integral up to each time, from some time before them all."""
+        places = (times_s - self.origin_s) * self.rate
+        first, end = math.floor(places.min()) - 1, int(places.max()) + 2
+        sums = self.run(first, end - first).cumsum(dtype=float)
+        return np.interp(places, np.arange(first + 1.0, end + 1), sums) / self.rate
+
     def means(self, edges_s: np.ndarray) -> np.ndarray:
         """The mean between each two neighbouring times along the last axis."""
-        edges = (edges_s - self.origin_s) * self.rate
-        indices = np.arange(int(np.floor(edges.min())) - 1, int(edges.max()) + 2)
-        sums = np.interp(edges, indices + 1, np.cumsum(self.take(indices), dtype=float))
-        return (sums[..., 1:] - sums[..., :-1]) / (edges[..., 1:] - edges[..., :-1])
+        sums = self.integrals(edges_s)
+        return (sums[..., 1:] - sums[..., :-1]) / (edges_s[..., 1:] - edges_s[..., :-1])
