@@ -106,17 +106,18 @@ def receiver_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @click.command(epilog=INPUT_HELP)
 @click.option(
     "--station",
+    "wanted",
     type=click.Choice([AUTO, *STATIONS], case_sensitive=False),
     default=AUTO,
     show_default=True,
     help="With auto it is recognised, and a radio tries each frequency in turn.",
 )
 @receiver_options
-def command(station: str, input_spec: InputSpec, flags: Flags, refclock_spec: RefclockSpec) -> int:
+def command(wanted: str, input_spec: InputSpec, flags: Flags, refclock_spec: RefclockSpec) -> int:
     """Get the time from DCF77, MSF, WWVB, JJY or ALS162."""
-    if input_spec.input == "sim" and station != AUTO and not input_spec.signal.station:
-        input_spec = replace(input_spec, signal=replace(input_spec.signal, station=station))
-    return receive(stations_named(station), input_spec, flags, refclock_spec, names_station=True)
+    if input_spec.input == "sim" and wanted != AUTO and not input_spec.signal.station:
+        input_spec = replace(input_spec, signal=replace(input_spec.signal, station=wanted))
+    return receive(stations_named(wanted), input_spec, flags, refclock_spec, names_station=True)
 
 
 def receive(
