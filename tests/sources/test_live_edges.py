@@ -1,5 +1,12 @@
 """gpiomon in a pipe: on a clock that the test moves, and in real time into a real chronyd."""
 
+import json
+import subprocess
+import tempfile
+import threading
+import time
+from datetime import datetime, timezone
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +16,8 @@ from gnuradio.goertzel.sources._files.edges.raster import Edges
 from gnuradio.goertzel.sources._files.edges.stream import edge_stream
 from gnuradio.goertzel.sources._stream import Stamp
 from support import edges
+from support.chrony import Chronyd
+from support.sources import start
 
 PULSES = edges.pulse_edges([0.1, 0.2] * 10)
 UPTIME_S, SYSTEM_LEAD_S = 5000, 1_700_000_000
@@ -86,3 +95,38 @@ def test_a_writer_that_holds_its_output_back_is_named_and_then_waited_for(clock,
     samples, _ = listen(clock, UPTIME_S, np.ceil(PULSES / 5) * 5)
     assert caplog.text.count("--line-buffered") == 1
     assert wrong_s(samples)[:10000].any() and not wrong_s(samples)[10000:].any()
+
+
+def test_a_pin_feeds_chronyd_through_a_slow_pipe_and_then_falls_silent():
+    first_minute, backlog_s, delay_s = "2025-06-10T12:00", 130, 0.4
+    began_s = time.time() - backlog_s
+    true_s = datetime.fromisoformat(first_minute).replace(tzinfo=timezone.utc).timestamp()
+    kinds = set()
+
+    with tempfile.TemporaryDirectory() as short_enough_for_a_socket:
+        folder = Path(short_enough_for_a_socket)
+        flags = ["--pulses", "--json", "--chrony", folder / "sock"]
+        with (
+            Chronyd(folder / "log", f"SOCK {folder / 'sock'}") as daemon,
+            start("dcf77", "-", *flags, stdin=subprocess.PIPE, text=True) as receiver,
+        ):
+            lost = threading.Event()
+
+            def watch():
+                for line in receiver.stdout:
+                    kinds.add(json.loads(line)["event"])
+                    if "signal_lost" in kinds:
+                        lost.set()
+
+            threading.Thread(target=watch, daemon=True).start()
+            for count, at_s in enumerate(began_s + edges.module(first_minute, 4, first_s=0)):
+                time.sleep(max(0, at_s + delay_s - time.time()))
+                receiver.stdin.write(edges.gpiomon_2_line(edges.utc(at_s), 1 - count % 2))
+                receiver.stdin.flush()
+                if daemon.wrong_by_s and count % 2:
+                    break
+            assert daemon.wrong_by_s == pytest.approx(true_s - began_s, abs=0.005)
+            assert kinds == {"minute"}
+            assert lost.wait(90)
+            receiver.stdin.close()
+            assert receiver.wait(30) == 0
