@@ -58,6 +58,14 @@ def test_an_edge_keeps_its_time_to_a_fraction_of_a_sample(tmp_path, name):
     assert_edges_at(samples, times_s, 251e-6 if name == "sr" else 2e-6)
 
 
+def test_levels_may_be_words(tmp_path):
+    rows = (
+        f"{at_s * 1000:.3f},{['LOW', 'HIGH'][level]}\n"
+        for at_s, (level,) in edges.Log([DCF77]).rows()
+    )
+    assert_edges_at(load(tmp_path, "".join(rows).encode())[0], DCF77, 1e-6)
+
+
 def test_the_rate_can_be_chosen_and_the_list_packed(tmp_path):
     samples, source = load(tmp_path, gzip.compress(edges.vcd(edges.Log([DCF77]))), samp_rate=200)
     assert_edges_at(samples, DCF77, 1e-6, rate=200)

@@ -85,10 +85,10 @@ def test_another_computers_times_date_nothing_but_silence_is_noticed(clock, orig
     assert len(samples) > 25000
 
 
-def test_a_pause_in_a_fast_pipe_is_no_silence(clock):
-    samples, errors_s = listen(clock, 77, np.where(PULSES < 10, 0, 20))
+def test_a_short_pause_in_a_fast_pipe_is_no_silence_but_a_long_one_is(clock):
+    samples, errors_s = listen(clock, 77, np.where(PULSES < 10, 0, 4))
     assert not errors_s and not wrong_s(samples).any()
-    assert len(samples) == 1000 * PULSES[-1] + 2
+    assert len(samples) == pytest.approx(1000 * (PULSES[-1] + 30 - 4 - 5), abs=200)
 
 
 def test_a_writer_that_holds_its_output_back_is_named_and_then_waited_for(clock, caplog):

@@ -25,7 +25,7 @@ def load(folder, text, encoding="utf-8", **options):
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(tmp_path, encoding, end):
     text = f"Messung für 3 µV{end}{end}Nr;Größe{end}" + german(lines("{i};{v}", end=end))
-    assert load(tmp_path, text, encoding, samp_rate=1)[0] == pytest.approx(VOLTS)
+    assert np.allclose(load(tmp_path, text, encoding, samp_rate=1)[0], VOLTS)
 
 
 LAYOUTS = {
@@ -103,6 +103,10 @@ RATES = {
     "dates": "when,U\n" + timed("2024-05-06T07:08:{t:09.6f}Z,{v}", TIMES_S),
     "a row of units": "Time,Channel A\n(ms),(V)\n\n" + timed("{t:.3f},{v}", TIMES_S * 1000),
     "Keysight": "x-axis,1\nsecond,Volt\n" + timed("{t:+.6E},{v:+.4E}", TIMES_S - 0.1),
+    "Keysight with empty rows first": "x-axis,1\nsecond,Volt\n-3E-4,\n-2E-4,\n"
+    + lines("{t:E},{v}"),
+    "a unit at the end of the name": "adc,x_us\n" + timed("{v},{t:.0f}", TIMES_S * 1e6),
+    "Audacity": "Sample Rate: 8000 Hz.\nDC offset: 0.0 linear, -inf dB.\n\n" + lines("{v}"),
     "Tektronix": beside(
         ["Record Length,5.0e+03,", "Sample Interval,1.25e-04,", ",,", "Vertical Units,V,"],
         lines("  {t:.9f},  {v}").splitlines(),
@@ -166,6 +170,11 @@ def test_a_bad_time_is_reported_as_that(tmp_path, cell, row):
     rows[row] = f"{cell},1.5"
     with pytest.raises(ValueError, match=f"line {row + 2}.* has a time"):
         load(tmp_path, "\n".join(["Time (s),CH1", *rows]))
+
+
+def test_values_that_may_be_decibels_get_a_warning(tmp_path, caplog):
+    load(tmp_path, "-16.6\n-7.1\n-6.4\n-12.6\n" * 50, samp_rate=1)
+    assert "if they are in dB" in caplog.text
 
 
 def test_times_without_a_unit_are_why_the_rate_is_unknown(tmp_path):

@@ -13,8 +13,6 @@ _RECENT_S = 60  # a time this close to one of our clocks may be from it
 _FRESH_S = 3  # and it is, if edges keep arriving so soon after their times
 _APART_S = 0.5
 _PACE_ARRIVALS = 6
-_PACE_SPAN_S = 1.5
-_PACE_SPREAD_S = 1
 _STAMP_INTERVAL_S = 0.5
 _LEAST_CLOCK_STEP_S = 1e-3
 
@@ -28,12 +26,12 @@ class LiveClock:
     def __init__(self, origin_ns: int | None) -> None:
         self._origin_ns = origin_ns
         self._kernel_clock: int | None = None
-        self._start_s: float | None = None  # on the monotonic clock; None while the pace is unknown
+        self._start_s: float | None = None  # on the monotonic clock; None before the first edge
         self._system_lead_s = 0.0  # over the monotonic clock, when `_start_s` was found
         self._first_fresh_s: float | None = None
         self._is_ours = False
-        self._doubt_s = 0.0  # how far another computer's clock would be behind ours
-        self._arrivals: deque[tuple[float, float]] = deque(maxlen=_PACE_ARRIVALS)
+        self._doubt_s = 0.0  # added to the wait while the clock may be another computer's
+        self._starts_s: deque[float] = deque(maxlen=_PACE_ARRIVALS)
         self._hold_s = _HOLD_S
         self._silent_until_s = self._last_edge_s = self._last_stamp_s = -math.inf
 
@@ -92,8 +90,8 @@ class LiveClock:
             until_s = max([self._last_edge_s, 0, *times_s[kept]])
             return Edges(times_s[kept], edges.channels[kept], edges.levels[kept], until_s)
         if until_s > reached_s:  # a log that is played fast only happened to pass our time
-            self._kernel_clock = self._start_s = self._origin_ns = None
-            self._doubt_s = 0
+            self._kernel_clock = self._origin_ns = None
+            self._follow_pace(now_s, edges.until_s)
             return edges
         self._doubt_s = reached_s - until_s
         if self._doubt_s < _FRESH_S:
@@ -103,12 +101,9 @@ class LiveClock:
         return Edges(times_s, edges.channels, edges.levels, until_s)
 
     def _follow_pace(self, now_s: float, newest_s: float) -> None:
-        """Another's clock can be followed while its edges come in real time."""
-        self._arrivals.append((now_s, now_s - newest_s))
-        starts_s = [start_s for _, start_s in self._arrivals]
-        is_steady = max(starts_s) - min(starts_s) < _PACE_SPREAD_S
-        if is_steady and now_s - self._arrivals[0][0] > _PACE_SPAN_S:
-            self._start_s = min(starts_s)
+        """Another's clock is known only by the arrivals. A replay may pause, so wait longer."""
+        self._starts_s.append(now_s - newest_s)
+        self._start_s, self._doubt_s = min(self._starts_s), _HOLD_S
 
     def _wait_longer(self, delay_s: float) -> None:
         if self._hold_s == _HOLD_S:

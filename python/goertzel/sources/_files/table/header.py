@@ -23,7 +23,9 @@ _FRACTIONS = {"s": 1, "m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "
 _LONGEST_BARE_INTERVAL_S = 0.5  # without a unit, a larger number is hardly seconds
 
 _TIME_NAME = re.compile(
-    r"time|zeit|sec(?!ondary)|millis|micros|^\W*(t|s|[mµμun]s)(?![a-z\d])", re.IGNORECASE
+    r"time|zeit|elapsed|sec(?!ondary)|millis|micros|^\W*(t|s|[mµμun]s)(?![a-z\d])"
+    r"|[_(\[ ][mµμun]?s[)\]]?$",
+    re.IGNORECASE,
 )
 _TIME_UNITS = [
     (r"milli|(?<![a-z])ms|(?-i:[a-z]Ms\b)", 1e-3),

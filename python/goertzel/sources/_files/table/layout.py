@@ -15,7 +15,7 @@ from .syntax import Syntax, find_syntax, is_comment, refuse_thousands
 from .times import Rows
 
 BAD_TIME = "has a time that is not a number"
-_NAME_ROWS = 3  # a group, a name and a unit
+_MOST_WORDS_IN_A_NAME = 3
 _SETTING_ROWS = 40  # beside the samples
 _MOST_BARE_HEADER_ROWS = 8
 _LEAST_ROWS_TO_REFUSE = 50
@@ -25,6 +25,7 @@ _IQ_NAMES = (["i", "q"], ["re", "im"], ["real", "imag"])
 _TIME_HEADING = re.compile(
     r"(t|time|zeit)\W*([mµun]?s\W*)?", re.IGNORECASE
 )  # channels may be numbers
+_UNIT_HEADING = re.compile(r"[(\[].*|\S{0,4}|seconds?|volts?|counts|sequence", re.IGNORECASE)
 _BROKEN_CELL = re.compile(r"|[-?]+|n/?a|null|none|#.*|.*\d\.\d.*", re.IGNORECASE)
 
 
@@ -175,7 +176,10 @@ def _refuse_unnamed_decibels(values: np.ndarray) -> None:
     if len(finite) == len(values):
         low, middle, high = np.quantile(finite, [0.02, 0.5, 0.98])
         plunges = middle - low > max(8, 2 * (high - middle))
-        if not plunges or (finite == np.rint(finite)).all() or len(np.unique(finite)) < 4:
+        if (finite == np.rint(finite)).all() or len(np.unique(finite)) < 3:
+            return
+        if not plunges:
+            log.warning("no value is above 0: if they are in dB, the results are wrong")
             return
     raise ValueError(
         "its values look like dB, which have lost their sign: export them on a linear scale,"
@@ -187,24 +191,26 @@ def _header_rows(layout: Layout) -> list[list[str]]:
     """Also those in comments. Blank ones are left out."""
     lines = (line.lstrip("#/%; \t") if is_comment(line) else line for line in layout.header)
     if layout.syntax.delimiter is None:  # a unit belongs to the name before it
-        lines = (re.sub(r"\s+(?=[(\[])", "", line) for line in lines)
+        lines = (re.sub(r" {1,4}(?=[(\[])", "", line) for line in lines)
     return [row for row in map(layout.syntax.split, lines) if row]
 
 
 def _column_names(layout: Layout, numeric: list[int]) -> list[str]:
     """For each cell of a row, the headings above it and its label."""
-    rows = _header_rows(layout)[-_NAME_ROWS:]
+    syntax = layout.syntax
+    rows = [row for row in _header_rows(layout) if None in map(syntax.number, row)][-2:]
     if layout.width == 1:
-        rows = [[" ".join(row)] for row in rows[-1:]]
+        rows = [[" ".join(row)] for row in rows[-1:] if len(row) <= _MOST_WORDS_IN_A_NAME]
     headings: list[list[str]] = []
     for row in reversed(rows):
-        fits = len(row) == layout.width or (len(row) > layout.width and layout.syntax.delimiter)
-        if not fits:
+        if len(row) < layout.width or (len(row) > layout.width and not syntax.delimiter):
             break
-        is_setting = any(layout.syntax.number(row[index]) is not None for index in numeric)
-        if is_setting and (headings or not _TIME_HEADING.fullmatch(row[0])):
+        is_setting = any(syntax.number(row[index]) is not None for index in numeric)
+        if is_setting and not _TIME_HEADING.fullmatch(row[0]):
             continue
         headings.insert(0, row)
+        if not all(_UNIT_HEADING.fullmatch(row[index]) for index in numeric):
+            break
     labels = layout.syntax.labels()
     headings += [labels] if len(labels) == layout.width else []
     return [" ".join(row[index] for row in headings).strip() for index in range(layout.width)]

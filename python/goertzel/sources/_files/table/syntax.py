@@ -25,6 +25,11 @@ _NEGATIVE = re.compile(r"\(([\d,]*\.\d+)\)|([\d,.]+)-")
 _THOUSANDS = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}\{mark}\d{{3}}") for mark in ".,"}
 _SPREADSHEET_ERROR = re.compile(r"#([A-Z]+(/0)?[!?]|N/[AV]|NV)([,;\t]|\s*$)|###+[,;\t]")
 _PLAIN_MARKS = str.maketrans("\u2212\u2013\uff0d\uff0b\uff0e", "---+.")  # typeset and full-width
+_LEVELS = {
+    **dict.fromkeys(["low", "l", "falling", "false"], 0.0),
+    **dict.fromkeys(["high", "h", "rising", "true"], 1.0),
+}
+_LEVEL_WORD_ROWS = 100
 _SWAPPED_MARKS = str.maketrans(".,", ",.")
 
 
@@ -47,6 +52,7 @@ class Syntax:
     delimiter: str | None  # None is any white space
     decimal_comma: bool
     decoration: Decoration = field(default_factory=Decoration)
+    level_words: bool = False  # the rows are a time, and a word such as HIGH
 
     def cells(self, line: str) -> list[str]:
         """No cells for a blank line or a comment."""
@@ -74,7 +80,7 @@ class Syntax:
         try:
             return float(int(cell, 16)) if cell[:2] in ("0x", "0X") else float(cell)
         except (ValueError, OverflowError):
-            return _spreadsheet_number(cell)
+            return _LEVELS.get(cell.lower()) if self.level_words else _spreadsheet_number(cell)
 
     def labels(self) -> list[str]:
         """For each cell of a row, its label and unit."""
@@ -111,7 +117,15 @@ def find_syntax(lines: list[str], format: str) -> Syntax:
     decoration = _find_decoration(body)
     syntax = _find_marks([decoration.strip(line) for line in body], lines, format, decoration)
     syntax.decoration = decoration
+    syntax.level_words = _are_times_with_level_words(syntax, body[:_LEVEL_WORD_ROWS])
     return syntax
+
+
+def _are_times_with_level_words(syntax: Syntax, lines: list[str]) -> bool:
+    rows = [syntax.cells(line) for line in lines]
+    worded = [row for row in rows if len(row) == 2 and row[1].lower() in _LEVELS]
+    times = np.array([syntax.number(row[0]) for row in worded], float)
+    return len(worded) > 0.9 * len(rows) and is_rising(times)
 
 
 def _find_decoration(body: list[str]) -> Decoration:
