@@ -115,6 +115,7 @@ RATES = {
         ['"Record Length",5000,"Points"', '"Sample Interval",1.25E-4,s', '"",,'],
         lines("{t:.6e},{v}").splitlines(),
     ),
+    "settings on the right": lines("{t:.6f},{v}").replace("\n", ",,Sample Rate,8000\n", 2),
     "Rigol": "X,CH1,Start,Increment,\nSequence,Volt,-6.0e-03,1.25e-04\n" + lines("{i},{v:.3e},"),
     "Rigol without times": "CH1V,t0 =-6e-03, tInc = 1.25e-04,\n" + lines("{v:.3e},,"),
     "Siglent": "Record Length,Analog:5000\nSample Interval,CH1:0.000125\nSecond,Volt\n"

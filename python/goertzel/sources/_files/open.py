@@ -61,7 +61,7 @@ def open_stream(request: Request) -> Stream:
         return _open_by_content(file, request)
     # The pipe's writer may not have started yet, so it is looked into once the flowgraph runs.
     stream = open_raw(file, request.format)
-    stream.chunks, stream.live = _checked_pipe(file, request, replace(stream)), True
+    stream.chunks, stream.live = _checked_pipe(file, request, stream), True
     return stream
 
 
@@ -73,6 +73,7 @@ def _checked_pipe(pipe: FileReader, request: Request, stated: Stream) -> Iterato
     found = _open_by_content(pipe, request, headers_allowed=True)
     if (found.encoding.name, found.channels) != (stated.encoding.name, stated.channels):
         raise ValueError(f"is {found.kind}, and not {request.format}: leave out --format")
+    stated.kind = found.kind
     yield from found.chunks
 
 

@@ -122,10 +122,10 @@ class Zip:
     """`members` leaves out folders, and what macOS adds."""
 
     def __init__(self, reader: ByteReader, outermost: ByteReader) -> None:
-        file = reader.as_file("a zip archive")
+        self._file = file = reader.as_file("a zip archive")  # it owns the descriptor
         self.path = reader.path
         with zip_damage_explained():
-            self._archive = zipfile.ZipFile(os.fdopen(file.rewound_fd(), "rb"))
+            self._archive = zipfile.ZipFile(os.fdopen(file.fd, "rb", closefd=False))
         self.members = {
             member.filename: member
             for member in self._archive.infolist()
@@ -144,12 +144,13 @@ class Zip:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError("the zip archive is packed otherwise than by deflate: unpack it first")
         with zip_damage_explained():
-            return ZipMember(self.path, self._archive.open(member), member.file_size)
+            return ZipMember(self, self._archive.open(member), member.file_size)
 
 
 class ZipMember(ByteReader):
-    def __init__(self, path: str, file: Any, size: int) -> None:
-        super().__init__(path, live=False)
+    def __init__(self, archive: Zip, file: Any, size: int) -> None:
+        super().__init__(archive.path, live=False)
+        self._archive = archive  # so that it stays open
         self._file = file
         self._stated_size = size
 

@@ -4,13 +4,12 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
 from ..._checks import require_finite, require_within
 from .._block import ChunkSource
-from .._stream import MAX_SAMP_RATE, NOTHING_YET, Chunk
+from .._stream import MAX_SAMP_RATE, Chunk
 from .._tuning import antenna_center_hz
 from .channels import choose_channel
 from .open import Request, open_stream
@@ -27,7 +26,7 @@ class recording_source(ChunkSource):
     `iq` chooses complex or float output. `channel` counts from 1. `center_hz` is what the radio
     was tuned to, behind `upconverter` if there was one. A `duration_s` of 0 reads to the end.
     With `pulses`, the channel that pulses once a second is taken, as it is from a list of edges.
-    Such a list is sampled at `samp_rate`, or at 1 kHz. `summary` says what is being read.
+    Such a list is sampled at `samp_rate`, or at 1 kHz.
     """
 
     def __init__(
@@ -79,35 +78,27 @@ class recording_source(ChunkSource):
             duration_s=duration_s,
             total_samples=stream.total_frames,
         )
-        facts = [stream.kind, f"{samp_rate:.10g} Hz", choice, "IQ" if column is None else "real"]
+        facts = [f"{samp_rate:.10g} Hz", choice, "IQ" if column is None else "real"]
         facts += [] if center_hz is None else [f"centre {center_hz:.12g} Hz"]
-        self.summary = ", ".join(filter(None, facts))
+        self._stream, self._facts = stream, ", ".join(filter(None, facts))
+
+    @property
+    def summary(self) -> str:
+        """The kind of file, the rate, the channel or column, real or IQ, and the centre."""
+        return f"{self._stream.kind}, {self._facts}"
 
     def _play(self, path: str, stream: Stream) -> Iterator[Chunk]:
         with _errors_named(path):
             wanted = int(np.clip(_BIAS_PROBE_S * self.samp_rate, 1, 1 << 16))
-            held: list[Chunk] = []
-            arrays: list[np.ndarray] = []
-            count = 0
-            for chunk in stream.chunks:
-                if not isinstance(chunk, np.ndarray):
-                    held.append(chunk)
-                elif len(chunk):
-                    held.append(chunk)
-                    arrays.append(chunk)
-                    count += len(chunk)
-                if count >= (wanted if stream.unsigned_adc else 1):
-                    break
-                yield NOTHING_YET
-            if not arrays:
+            first = yield from stream.wait_for(wanted if stream.unsigned_adc else 1)
+            if not len(first):
                 raise ValueError("ended before the first sample")
             if stream.unsigned_adc:  # its bias could hide a weak signal
-                first = np.concatenate(arrays)[:wanted]
                 first = first if self._channel is None else first[:, self._channel]
                 finite = first[np.abs(first) < 1e30]
                 bias = float(finite.mean()) if finite.size else 0
                 self._encoding = replace(stream.encoding, zero=bias)
-            yield from chain(held, stream.chunks)
+            yield from stream.chunks
 
 
 @contextmanager

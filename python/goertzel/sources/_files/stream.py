@@ -1,6 +1,6 @@
 """An opened recording: its chunks, and what its format says about them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -34,8 +34,8 @@ class Stream:
     channel_names: Sequence[str] = ()
     why_no_rate: str = ""
 
-    def peek(self, frames: int) -> np.ndarray:
-        """Up to so many of the first frames, which stay in the stream."""
+    def wait_for(self, frames: int) -> Generator[Chunk, None, np.ndarray]:
+        """Yields "nothing yet" until it can return `peek(frames)`."""
         held: list[Chunk] = []
         arrays = [np.empty((0, self.channels), self.encoding.dtype)]
         count = 0
@@ -46,8 +46,19 @@ class Stream:
                 held.append(chunk)
                 arrays.append(chunk)
                 count += len(chunk)
+            else:
+                yield chunk
         self.chunks = chain(held, self.chunks)
         return np.concatenate(arrays)[:frames]
+
+    def peek(self, frames: int) -> np.ndarray:
+        """Up to so many of the first frames, which stay in the stream."""
+        waiting = self.wait_for(frames)
+        try:
+            while True:
+                next(waiting)
+        except StopIteration as end:
+            return end.value
 
     def convert(self, change: Callable[[np.ndarray], np.ndarray]) -> None:
         """Applies `change` to each array of samples."""

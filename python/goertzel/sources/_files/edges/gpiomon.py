@@ -100,6 +100,8 @@ def _event_batches(reader: ByteReader) -> Iterator[list[_Event]]:
                 directions[event.rising] += 1
             elif directions and text.strip():
                 stray = stray or f"line {number}, {text[:40]!r},"
+            elif re.search(_SECONDS + "|rising|falling", text, re.IGNORECASE):
+                log.warning("took line %d for a header: %r", number, text[:40])
         if len(directions) == 1 and directions.total() >= _LEAST_ONE_SIDED:
             only = "rising" if directions[True] else "falling"
             raise ValueError(f"has only {only} edges: let gpiomon report both")

@@ -54,6 +54,11 @@ class Layout:
     unsigned: bool = False
 
 
+def is_as_wide(cells: list[str], width: int) -> bool:
+    """Settings may follow a row, after an empty cell."""
+    return len(cells) == width or (len(cells) > width and not cells[width])
+
+
 def find_layout(lines: list[str], format: str) -> Layout:
     syntax = find_syntax(lines, format)
     cells = [syntax.cells(line) for line in lines]
@@ -62,14 +67,14 @@ def find_layout(lines: list[str], format: str) -> Layout:
     counted = Counter(shape for shape in reversed(shapes) if any(shape))
     if not counted:
         example = next(line for line in reversed(lines) if re.search(r"\d", line))
-        raise ValueError(f"cannot find numbers in lines such as {example[:40]!r}")
+        raise ValueError(f"has no row of numbers, only lines such as {example[:40]!r}")
     shape = max(counted, key=lambda shape: counted[shape] * max(1, len(shape) // MAX_CHANNELS))
     numeric = [index for index, is_number in enumerate(shape) if is_number]
     # An oscilloscope may put its settings beside the first rows.
     rows = [
         row
         for row, own in enumerate(shapes)
-        if len(own) == len(shape) and all(own[index] for index in numeric)
+        if is_as_wide(cells[row], len(shape)) and all(own[index] for index in numeric)
     ]
     layout = Layout(syntax, lines[: rows[0]])
     _check_header(layout, shapes[: rows[0]], shape)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._stream import log
-from .layout import BAD_TIME, LARGEST_TIME, Layout
+from .layout import BAD_TIME, LARGEST_TIME, Layout, is_as_wide
 from .times import Rows
 
 _LONGEST_FOOTER = 1000
@@ -78,7 +78,9 @@ class RowParser:
             if not cells:
                 continue
             if layout.width:
-                wanted = [cells[i] for i in layout.columns] if len(cells) == layout.width else []
+                wanted = (
+                    [cells[i] for i in layout.columns] if is_as_wide(cells, layout.width) else []
+                )
             else:
                 wanted = [cell for cell in cells if cell]
             row = [syntax.number(cell) for cell in wanted]

@@ -123,7 +123,9 @@ def find_syntax(lines: list[str], format: str) -> Syntax:
 
 def _are_times_with_level_words(syntax: Syntax, lines: list[str]) -> bool:
     rows = [syntax.cells(line) for line in lines]
-    worded = [row for row in rows if len(row) == 2 and row[1].lower() in _LEVELS]
+    worded = [row for row in rows if len(row) > 1 and row[1].lower() in _LEVELS]
+    if any(syntax.number(cell) is not None for row in worded for cell in row[2:]):
+        return False
     times = np.array([syntax.number(row[0]) for row in worded], float)
     return len(worded) > 0.9 * len(rows) and is_rising(times)
 
