@@ -36,12 +36,19 @@ add_subdirectory(python)
 add_subdirectory(benchmarks)
 
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+set(examples_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/goertzel)
 install(
     DIRECTORY examples/
-    DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/goertzel
+    DESTINATION ${examples_dir}
     FILES_MATCHING
     PATTERN "*.grc"
+    PATTERN cortex_m3 EXCLUDE
     PATTERN __pycache__ EXCLUDE)
+install(
+    DIRECTORY examples/cortex_m3
+    DESTINATION ${examples_dir}
+    USE_SOURCE_PERMISSIONS
+    PATTERN build EXCLUDE)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs packaging DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
