@@ -1,5 +1,5 @@
 id: goertzel_dcf77_clock
-label: QT GUI DCF77 Clock
+label: QT GUI Radio Clock
 category: '[Goertzel]'
 flags: [python]
 
@@ -7,7 +7,8 @@ parameters:
 - id: label
   label: Label
   dtype: string
-  default: DCF77
+  default: ''
+  hide: ${ 'none' if label else 'part' }
 - id: gui_hint
   label: GUI Hint
   dtype: gui_hint
@@ -28,10 +29,10 @@ templates:
   - set_label(${label})
 
 documentation: |-
-  Shows the time and date, the state of the lock, C/N0, and this minute's bits as they arrive. The time is white only while it is confirmed; amber is unconfirmed, or holdover through an outage.
+  Shows the time and date, the station, the state of the lock, C/N0, and this minute's bits as they arrive; or why there is no time. The time is white only while it is confirmed; amber is unconfirmed, or holdover through an outage.
 
   Input:
-      time: from the DCF77 Receiver or the DCF77 Frame Decoder, with Second Events on.
+      time: from the Time Receiver, the DCF77 Receiver or the DCF77 Frame Decoder, with Second Events on.
       status: optional, from the receiver or the tuner. It shows the carrier before the seconds are found, and makes the clock tick closer to the second.
 
   Parameters:

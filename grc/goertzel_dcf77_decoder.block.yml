@@ -42,11 +42,11 @@ documentation: |-
       0 and 1, of either polarity, from the EMA Slicer or a receiver module.
 
   Output:
-      time: dictionaries whose "event" is "minute", "second" or "signal_lost". A minute has "time", "offset" (where it begins in the input, in seconds) and "confirmed" (false until frames agree).
+      time: dictionaries whose "event" is "minute", "second", "signal_lost" or "no_time". A minute has "time", "offset" (where it begins in the input, in seconds) and "confirmed" (false until frames agree).
 
   Parameters:
       Sample Rate: of the input, from 20 Hz to 10 MHz.
-      Second Events: also publish each second, as the DCF77 Clock and the Reference Clock Sink need.
+      Second Events: also publish each second, as the Radio Clock and the Reference Clock Sink need.
       Input Delay: how late the input is; it is taken off every offset.
 
 file_format: 1

@@ -7,16 +7,17 @@ parameters:
 - id: type
   label: Input Type
   dtype: enum
-  options: [float, complex, pulses]
-  option_labels: [Float, Complex, Module Pulses (Float)]
+  options: [auto, float, complex, pulses]
+  option_labels: [As the Source, Float, Complex, Module Pulses (Float)]
   option_attributes:
-    suffix: [f, c, f]
-    item: [float, complex, float]
+    item: ['', float, complex, float]  # a port without a type takes its source's
   hide: part
 - id: samp_rate
   label: Sample Rate (Hz)
   dtype: real
   default: samp_rate
+  options: ['0']
+  option_labels: [As the Source]
 - id: carrier_hz
   label: Carrier (Hz)
   dtype: raw
@@ -77,16 +78,22 @@ outputs:
   hide: ${ not trace }
 
 asserts:
-- ${ type == 'pulses' or 200 <= samp_rate <= 100e6 }
-- ${ type != 'pulses' or 20 <= samp_rate <= 1e7 }
+- ${ samp_rate == 0 or type == 'pulses' or 200 <= samp_rate <= 100e6 }
+- ${ samp_rate == 0 or type != 'pulses' or 20 <= samp_rate <= 1e7 }
+- ${ samp_rate > 0 or type == 'pulses' or receiver != 'classic' }
 - ${ carrier_hz is None or abs(carrier_hz) < float('inf') }
 - ${ search_hz is None or search_hz > 0 }
 
 templates:
   imports: from gnuradio import goertzel
   make: |-
-    goertzel.dcf77_receiver_${type.suffix}(
-        samp_rate=${samp_rate},
+    <%
+        item = type.item if type() != 'auto' else type._param.parent_block.sinks[0].dtype
+        if item not in ('float', 'complex'):
+            raise ValueError(f'{id} takes float or complex samples, not {item}')
+    %>\
+    goertzel.dcf77_receiver_${item[0]}(
+        samp_rate=${samp_rate if samp_rate() else None},
     % if type == 'pulses':
         pulses=True,
     % else:
@@ -99,21 +106,22 @@ templates:
         trace=${trace})
 
 documentation: |-
-  The whole DCF77 receiver: it finds the carrier, follows it, and publishes the date and time. No level needs setting.
+  The whole DCF77 receiver: it finds the carrier, follows it, and publishes the date and time. No level needs setting. For other stations, use the Time Receiver.
 
   Input:
       Real samples from an ADC or sound card, complex samples from a radio, or a receiver module's output of either polarity.
 
   Output:
-      time: dictionaries whose "event" is "minute", "second", "holdover" or "signal_lost". A minute has "time", "offset" (where it begins in the input, in seconds) and "confirmed".
+      time: dictionaries whose "event" is "minute", "second", "holdover", "signal_lost" or "no_time". A minute has "time", "station", "offset" (where it begins in the input, in seconds) and "confirmed"; no_time has "reason" and "detail".
       status: the tuner's lock, carrier and C/N0, once a second.
       baseband: the tuner's output, with the carrier at 0 Hz.
       trace: each second's shape and code correlation, for plots.
 
   Parameters:
+      Sample Rate: 0 takes it from the rx_rate tag, which this module's sources send. Give the rate for other sources, behind a decimator, and for Classic.
       Carrier: roughly where it lies in the samples; 77500 for an ADC at any rate. None searches the whole band.
       Receiver: Coherent is the most sensitive and times seconds to microseconds. Classic is a Goertzel bin, a slicer and a frame decoder.
       Search Range: on each side of the carrier; 20000 for an RTL-SDR behind an upconverter.
-      Second Events: also publish each second, as the DCF77 Clock and the Reference Clock Sink need.
+      Second Events: also publish each second, as the Radio Clock and the Reference Clock Sink need.
 
 file_format: 1

@@ -108,7 +108,7 @@ templates:
   - set_frequency_error_hz(${frequency_error_hz})
 
 documentation: |-
-  DCF77 with its amplitude and phase codes, in white noise. It runs as fast as it can: add a Throttle for real time.
+  DCF77 with its amplitude and phase codes, in white noise. It runs as fast as it can; the Time Simulator keeps real time, and has other stations too.
 
   Output:
       Real samples, as from an ADC, or complex ones, as from a radio.

@@ -28,7 +28,7 @@ documentation: |-
   Prints events as the gr-goertzel command does.
 
   Input:
-      A receiver's or frame decoder's time, a tuner's status, or a DTMF decoder's digit. Give each its own printer: at the end of a file, a printer stops with the first block that feeds it.
+      A receiver's or frame decoder's time, a tuner's status, or a DTMF decoder's digit or release. Give each its own printer: at the end of a file, a printer stops with the first block that feeds it.
 
   Output:
       One line for each event, on standard output or in Companion's console.

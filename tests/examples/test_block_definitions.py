@@ -1,5 +1,6 @@
 """Each block's YAML, in Companion's own platform, as if a user had dropped the block in."""
 
+import inspect
 import json
 import os
 import re
@@ -29,7 +30,7 @@ for name, callbacks in json.load(sys.stdin).items():
     kept.append(top := getattr(importlib.import_module(name), name)())
     for callback in callbacks:
         eval(callback, {"self": top, "samp_rate": top.samp_rate})
-    print(type(top.tested).__name__)
+    print(type(getattr(top.tested, "source", top.tested)).__name__)
 """
 
 
@@ -37,9 +38,12 @@ for name, callbacks in json.load(sys.stdin).items():
 def platform(home):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HOME", home["HOME"])
+        from gnuradio.grc.core.Config import Config
         from gnuradio.grc.core.platform import Platform
 
-        platform = Platform(version=gr.version(), prefs=gr.prefs())
+        newer = "install_prefix" in inspect.signature(Config).parameters  # as in 3.10.12
+        prefix = {"install_prefix": gr.prefix()} if newer else {}
+        platform = Platform(version=gr.version(), prefs=gr.prefs(), **prefix)
         platform.build_library()
         yield platform
 
@@ -55,7 +59,10 @@ def variants(key):
             choices += [{name: option} for option in parameter["options"][1:]]
         elif parameter["dtype"] == "bool" and "throttle" not in definition["flags"]:  # no device
             choices.append({name: str(parameter["default"] != "True")})
-    return [kind | choice for kind in types for choice in choices]
+    every = [kind | choice for kind in types for choice in choices]
+    if key.endswith("_receiver"):  # only the coherent one can wait for the source's rate
+        every = [v | {"samp_rate": 8000} if v.get("receiver") == "classic" else v for v in every]
+    return [values for values in every if values != {"type": "pulses", "station": "als162"}]
 
 
 def drop_in(platform, key, name, values):
@@ -74,7 +81,7 @@ def drop_in(platform, key, name, values):
     block = add(key, id="tested", **values)
     for port in block.active_sinks:
         if port.domain == "stream":
-            other = add("blocks_null_source", type=port.dtype, vlen=port.vlen)
+            other = add("blocks_null_source", type=port.dtype or "float", vlen=port.vlen)
             flowgraph.connect(other.sources[0], port)
         else:
             flowgraph.connect(add("blocks_message_strobe").sources[0], port)
@@ -137,6 +144,7 @@ def test_every_block_is_valid_generates_and_constructs(platform, home, tmp_path)
     made |= construct(platform, soapy, tmp_path / "soapy", home)
     public = {name: getattr(goertzel, name) for name in goertzel.__all__}
     blocks = (gr.basic_block, gr.sync_block, gr.hier_block2, gr.gr_python.basic_block)
+    made.remove("throttle")  # GNU Radio's own
     assert made == {n for n, c in public.items() if isinstance(c, type) and issubclass(c, blocks)}
 
 
