@@ -15,7 +15,7 @@ import pytest
 import soundfile
 from gnuradio import goertzel
 from gnuradio.goertzel.sources._files import packed
-from support.sources import ffmpeg, file_meta, npy, play, read, sdriq, tagged, wav, zipped
+from support.sources import ffmpeg, file_meta, npy, play, read, sdriq, start, tagged, wav, zipped
 
 VALUES = np.random.default_rng(0).integers(-30000, 30000, (3000, 2)).astype("<i2")
 MONO = VALUES[:, 0] / 32768
@@ -71,6 +71,13 @@ def test_the_name_inside_counts(tmp_path, name, content):
     assert summary.replace("gzip", "zip") == "raw cs16 in zip, 8000 Hz, IQ, centre 77000 Hz"
 
 
+def test_the_command_says_what_it_reads(tmp_path):
+    (tmp_path / "a").write_bytes(gzip.compress(sdriq(VALUES)))
+    with start("spectrum", "a", "--freqs", 1000, cwd=tmp_path, text=True) as process:
+        said = process.communicate()[1]
+    assert said == "gr-goertzel: reading a: SDRangel sdriq in gzip, 8000 Hz, IQ, centre 77000 Hz\n"
+
+
 def through_a_pipe(folder, content, **options):
     os.mkfifo(folder / "fifo")
     threading.Thread(target=(folder / "fifo").write_bytes, args=[content], daemon=True).start()
@@ -112,9 +119,9 @@ def test_numpy_arrays(tmp_path, kind):
     assert np.array_equal(load(tmp_path, npy(array), samp_rate=1, **options)[0], expected)
 
 
-@pytest.mark.parametrize(("bits", "start"), [(16, 1_700_000_000), (24, 1_700_000_000_250)])
-def test_sdriq(tmp_path, bits, start):
-    (tmp_path / "a").write_bytes(sdriq(VALUES.astype(int) << (bits - 16), 8000, bits, start))
+@pytest.mark.parametrize(("bits", "time"), [(16, 1_700_000_000), (24, 1_700_000_000_250)])
+def test_sdriq(tmp_path, bits, time):
+    (tmp_path / "a").write_bytes(sdriq(VALUES.astype(int) << (bits - 16), 8000, bits, time))
     source = goertzel.recording_source(tmp_path / "a")
     samples, tags = play(source)
     assert np.array_equal(samples, IQ)

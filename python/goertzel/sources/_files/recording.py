@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._checks import require_finite, require_within
 from .._block import ChunkSource
-from .._stream import MAX_SAMP_RATE, Chunk
+from .._stream import MAX_SAMP_RATE, Chunk, log
 from .._tuning import antenna_center_hz
 from .channels import choose_channel
 from .open import Request, open_stream
@@ -93,6 +93,7 @@ class recording_source(ChunkSource):
             first = yield from stream.wait_for(wanted if stream.unsigned_adc else 1)
             if not len(first):
                 raise ValueError("ended before the first sample")
+            log.info("reading %s: %s", _name(path), self.summary)
             if stream.unsigned_adc:  # its bias could hide a weak signal
                 first = first if self._channel is None else first[:, self._channel]
                 finite = first[np.abs(first) < 1e30]
@@ -101,9 +102,13 @@ class recording_source(ChunkSource):
             yield from stream.chunks
 
 
+def _name(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
 @contextmanager
 def _errors_named(path: str) -> Iterator[None]:
-    name = "standard input" if path == "-" else path
+    name = _name(path)
     try:
         yield
     except OSError as error:
