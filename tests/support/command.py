@@ -1,6 +1,7 @@
 """Run gr-goertzel as a user does."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -8,8 +9,12 @@ COMMAND = [sys.executable, "-m", "gnuradio.goertzel"]
 
 
 def run(*arguments, **options):
+    """The line that says what is being read is left out of a `stderr` that is text."""
     options = {"capture_output": True, "text": True, "timeout": 240, **options}
-    return subprocess.run([*COMMAND, *map(str, arguments)], **options)
+    result = subprocess.run([*COMMAND, *map(str, arguments)], **options)
+    if isinstance(result.stderr, str):
+        result.stderr = re.sub(r"(?m)^gr-goertzel: reading .*\n", "", result.stderr, count=1)
+    return result
 
 
 def events(result, kind="minute"):
