@@ -77,11 +77,37 @@ def complex_row(bins: int) -> list[Any]:
 
 
 def scale_row(name: str, scale: goertzel.Scale) -> list[Any]:
-    ours, theirs = speeds(
+    ours, theirs, fftw = speeds(
         partial(goertzel.analyze, REAL, RATE, *scale, average=True, output=goertzel.POWER),
         _peers.goertzel(REAL, RATE, np.array(scale.freqs), scale.lengths),
+        _peers.fftw(REAL, LENGTH),
     )
-    return [name, f"{min(scale.lengths)} to {max(scale.lengths)}", ours, theirs, ours / theirs]
+    lengths = f"{min(scale.lengths)} to {max(scale.lengths)}"
+    return [name, lengths, ours, theirs, ours / theirs, fftw, ours / fftw]
+
+
+def overlap_row(length: int, hop: int, kind: Any) -> list[Any]:
+    bank = partial(goertzel.analyze, REAL, RATE, freqs(8), length, window=kind)
+    ours, apart = speeds(partial(bank, hop=hop), bank)
+    return [length, hop, kind.name.removeprefix("WIN_").title(), ours, apart, ours / apart]
+
+
+def report_constant_q() -> None:
+    hop, scale = 512, goertzel.note_scale(RATE, "C1", "B7")
+    bank = partial(goertzel.analyze, REAL, RATE, *scale, hop=hop, window=fft.window.WIN_HANN)
+    peers = {f"FFTW, {LENGTH} without overlap": _peers.fftw(REAL, LENGTH)}
+    try:
+        import librosa
+    except ImportError:
+        print("\nlibrosa is not installed: see docs/speed.md")
+    else:
+        bins = {"fmin": scale.freqs[0], "n_bins": len(scale.freqs)}
+        peers["librosa.cqt"] = partial(librosa.cqt, REAL, sr=RATE, hop_length=hop, **bins)
+        peers["librosa.cqt"]()  # its first call compiles it
+    ours, *theirs = speeds(bank, *peers.values())
+    rows = ([ours, name, speed, ours / speed] for name, speed in zip(peers, theirs, strict=True))
+    header = ["analyze()", "peer", "its speed", "ratio"]
+    table(f"Constant Q: the notes from C1 to B7, Hann, hop {hop}", header, rows)
 
 
 def flowgraph(make_blocks: Callable[[], list[Any]], samples: int) -> Callable[[], None]:
@@ -184,8 +210,18 @@ def main() -> None:
         "log, 16 bins": goertzel.log_scale(RATE, 60, 19200, 16),
         "notes, 61 bins": goertzel.note_scale(RATE, "C2", "C7"),
     }
-    header = ["scale", "lengths", "analyze()", "gr::fft::goertzel", "ratio"]
+    header = ["scale", "lengths", "analyze()", "gr::fft::goertzel", "ratio", "FFTW", "ratio"]
     table("Mixed lengths, averaged", header, (scale_row(*each) for each in scales.items()))
+    report_constant_q()
+    overlaps = [
+        (4096, 64, fft.window.WIN_RECTANGULAR),
+        (65536, 64, fft.window.WIN_RECTANGULAR),
+        (4096, 64, fft.window.WIN_HANN),
+        (4096, 1024, fft.window.WIN_HANN),
+        (4096, 1024, fft.window.WIN_KAISER),
+    ]
+    header = ["length", "hop", "window", "analyze()", "without overlap", "ratio"]
+    table("Overlap, 8 bins", header, (overlap_row(*each) for each in overlaps))
     report_fastgoertzel()
 
     header = ["bins", "bank_fc", "fft.goertzel_fc blocks", "ratio"]

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "checks.h"
+#include "simd/kernels.h"
 
 #include <gnuradio/goertzel/bank_options.h>
 
@@ -12,10 +13,7 @@
 
 namespace gr::goertzel::kernel::detail {
 
-using cfloat = std::complex<float>;
 using cdouble = std::complex<double>;
-
-constexpr double pi = 3.14159265358979323846;
 
 template <class T>
 constexpr std::size_t floats_in = sizeof(T) / sizeof(float);
@@ -42,6 +40,32 @@ inline cdouble times(cdouble a, cdouble b)
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
+//! Gives e^(j (phase + step n)) for n = 0, 1 and so on, far faster than `phasor`.
+class oscillator
+{
+public:
+    explicit oscillator(turns step, turns phase = 0)
+        : d_turn(phasor(step)), d_step(step), d_phase(phase)
+    {
+    }
+
+    cdouble next()
+    {
+        constexpr turns exact_every = 1024;
+        d_value = d_count % exact_every == 0 ? phasor(d_phase + d_step * d_count)
+                                             : times(d_value, d_turn);
+        ++d_count;
+        return d_value;
+    }
+
+private:
+    cdouble d_turn;
+    cdouble d_value;
+    turns d_step;
+    turns d_phase;
+    turns d_count = 0;
+};
+
 //! The sum of e^(j step n) over n < count.
 inline cdouble phasor_sum(turns step, std::int64_t count)
 {
@@ -58,6 +82,12 @@ struct tone_fit
 {
     cdouble direct;
     cdouble mirror;
+
+    //! The same fit, for sums that must first be multiplied by `factor`.
+    tone_fit after(cdouble factor) const
+    {
+        return {times(direct, factor), times(mirror, std::conj(factor))};
+    }
 
     cdouble operator()(cdouble sum) const
     {
@@ -89,6 +119,12 @@ inline tone_fit plain_fit(double weight, turns step, bool real_input)
 {
     const bool has_mirror = real_input && 2 * step != 0;
     return {(has_mirror ? 2 : 1) / weight, 0};
+}
+
+// In double precision, so that no float amplitude overflows or vanishes.
+inline double power_of(cdouble amplitude)
+{
+    return amplitude.real() * amplitude.real() + amplitude.imag() * amplitude.imag();
 }
 
 //! `bins` is the number that there must be, or 0 for any.

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from gnuradio import goertzel
 from gnuradio.fft import window
-from gnuradio.goertzel import _native, analyze
+from gnuradio.goertzel import analyze
 from hypothesis import given
 from hypothesis import strategies as st
 from support.spectrum import fit, fits, noise, tone
@@ -14,18 +14,6 @@ SHAPES = {
     window.WIN_GAUSSIAN: 9,
     window.WIN_TUKEY: 0.3,
 }
-
-
-@pytest.fixture
-def on_every_target():
-    def run(function):
-        for target in _native._simd_targets():
-            _native._force_simd_target(target)
-            assert goertzel.simd_target() == target
-            yield function()
-
-    yield run
-    _native._force_simd_target("")
 
 
 @pytest.mark.parametrize("complex_input", [False, True])

@@ -9,7 +9,7 @@ from gnuradio import analog, blocks, goertzel, gr
 from gnuradio.fft import window
 from hypothesis import given
 from hypothesis import strategies as st
-from support.spectrum import noise, run_block, tone
+from support.spectrum import Chopper, noise, run_block, tone
 
 CHUNKS = st.lists(st.integers(1, 900), max_size=5).map(lambda sizes: [*sizes, 257])
 MODES = [goertzel.MOVING_AVERAGE, goertzel.ALTERNATING_SUM]
@@ -37,6 +37,33 @@ def test_the_bank_gives_the_same_bits_however_it_is_fed(
         options |= {"output": goertzel.POWER, "average": average}
     result, _ = run_block(getattr(goertzel, f"bank_{suffix}")(*bins, **options), x, chunks)
     np.testing.assert_array_equal(result, goertzel.analyze(x, *bins, **options))
+
+
+@pytest.mark.parametrize("kind", [window.WIN_RECTANGULAR, window.WIN_HANN])
+@pytest.mark.parametrize("lengths", [[2048] * 8, [3000, 3000, 1111, 500, 20]])
+def test_overlapping_windows_give_the_same_bits_however_they_are_fed(lengths, kind):
+    x, bins = noise(12000, 3), (1, np.linspace(0.1, 0.4, len(lengths)), lengths)
+    result, _ = run_block(goertzel.bank_fc(*bins, hop=32, window=kind), x, [1, 31, 700, 97, 2500])
+    np.testing.assert_array_equal(result, goertzel.analyze(x, *bins, hop=32, window=kind))
+
+
+def test_the_first_overlapping_window_after_retuning_is_whole():
+    x, options = noise(9000), {"length": [3000, 1111], "hop": 32, "window": window.WIN_HANN}
+    bank = goertzel.bank_fc(1, [0.1, 0.2], **options)
+
+    class Retuner(Chopper):
+        def work(self, inputs, outputs):
+            count = super().work(inputs, outputs)
+            if self.nitems_written(0) == 5000:  # the bank has taken all of these, and no more
+                bank.set_freqs([0.3, 0.4])
+            return count
+
+    source, sink, graph = Retuner(x, [1000], bank), blocks.vector_sink_c(2), gr.top_block()
+    graph.connect(source, bank, sink)
+    graph.run()
+    before = goertzel.analyze(x[:5000], 1, [0.1, 0.2], **options)
+    after = goertzel.analyze(x, 1, [0.3, 0.4], **options)[len(before) :]
+    np.testing.assert_array_equal(np.reshape(sink.data(), (-1, 2)), [*before, *after])
 
 
 def test_a_window_may_outgrow_the_buffer():

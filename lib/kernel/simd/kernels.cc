@@ -13,7 +13,9 @@
 #define HWY_TARGET_INCLUDE "kernel/simd/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include "correlator-inl.h"
 #include "finish-inl.h"
+#include "grid-inl.h"
 #include "group_means-inl.h"
 #include "short_windows-inl.h"
 #include "tiles-inl.h"
@@ -23,10 +25,15 @@ namespace gr::goertzel::kernel::detail::HWY_NAMESPACE {
 const simd_kernels* target_kernels()
 {
     static const simd_kernels kernels{hwy::TargetName(HWY_TARGET),
-                                      {lanes, sum_tiles<vec>},
-                                      {lanes_of<grid_vec>, sum_tiles<grid_vec>},
+                                      {lanes, sum_tiles},
+                                      {lanes_of<vec8>, sum_on_grid},
                                       {lanes, sum_short_windows},
+                                      {lanes, sum_folded_windows},
+                                      {lanes_of<vec8>, correlate<vec8>},
+                                      {lanes_of<vec4>, correlate<vec4>},
                                       finish,
+                                      multiply_add,
+                                      sum_powers,
                                       group_means};
     return &kernels;
 }
@@ -44,7 +51,8 @@ namespace {
 
 std::vector<std::int64_t> usable_targets()
 {
-    static const std::int64_t usable = (hwy::SupportedTargets() | HWY_EMU128) & HWY_TARGETS;
+    // Highway 1.0 denies NEON on a Raspberry Pi, which lacks AES, though the kernels run there.
+    static const std::int64_t usable = (hwy::SupportedTargets() | HWY_STATIC_TARGET) & HWY_TARGETS;
     std::vector<std::int64_t> targets;
     for (std::int64_t rest = usable; rest != 0; rest &= rest - 1) {
         targets.push_back(rest & -rest);
