@@ -106,7 +106,11 @@ def test_recording_decodes_a_web_sdr(run):
 
 def test_dtmf_decodes_every_key(run):
     lines = run("dtmf").stdout.splitlines()
-    assert "".join(line.split()[1] for line in lines) == "123A456B789C*0#D"
+    for word in "key", "held":
+        keys = [line.split()[1] for line in lines if line.startswith(word)]
+        assert "".join(keys) == "123A456B789C*0#D"
+    held_s = [float(line.split()[3]) for line in lines if line.startswith("held")]
+    assert held_s == pytest.approx([0.05] * 16, abs=0.01)
 
 
 @pytest.mark.parametrize(("detune", "expected"), [(1.5, "112"), (3.5, "")])

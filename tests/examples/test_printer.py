@@ -50,6 +50,25 @@ def test_json_with_seconds(capsys):
     assert [json.loads(line) for line in lines] == [MINUTE, SECOND]
 
 
+def test_reasons_other_stations_and_keys(capsys):
+    messages = [
+        {"event": "no_time", "offset": 60.0, "reason": "too weak", "detail": "9 dB-Hz"},
+        MINUTE | {"station": "dcf77"},
+        MINUTE | {"station": "msf", "time": "2026-05-04T09:21:00+01:00", "dut1_s": -0.2},
+        MINUTE | {"station": "jjy", "time": "2026-05-04T17:21:00+09:00"},
+        {"event": "digit", "digit": "#", "offset": 1.0, "level_db": -14.0, "twist_db": 2.0},
+        {"event": "release", "digit": "#", "offset": 1.0, "duration_s": 0.25},
+    ]
+    assert printed(capsys, messages) == [
+        "no time at 60.000 s: too weak: 9 dB-Hz",
+        "2026-05-04 10:21:00 CEST  confirmed    at 5.000 s",
+        "2026-05-04 09:21:00 BST   confirmed    at 5.000 s  MSF  DUT1 -0.2 s",
+        "2026-05-04 17:21:00 JST   confirmed    at 5.000 s  JJY",
+        "key #  at 1.000 s  level -14.0 dB  twist +2.0 dB",
+        "held #  for 0.250 s",
+    ]
+
+
 def test_a_foreign_message_is_skipped_with_a_warning(capsys, caplog):
     assert len(printed(capsys, ["hello", {"event": "minute"}, MINUTE])) == 1
     assert caplog.text.count("cannot print") == 2

@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from .._checks import require_within
 from .._messages import Event, EventSink
-from ..display._text import as_json
+from ..display._text import as_json, key_text
 from ..sources._encodings import RAW_FORMATS
 from ..sources._files.names import hints_from_name
 from ..sources._files.sigmf import is_sigmf
@@ -73,7 +73,7 @@ def command(input_spec: InputSpec, flags: _Flags) -> int:
     def show(event: Event) -> None:
         nonlocal printed
         printed += 1
-        emit(as_json(event) if flags.json else _as_text(event))
+        emit(as_json(event) if flags.json else key_text(event))
 
     top, sink = gr.top_block(), EventSink(guarded(show))
     top.connect(source.block, *demodulator, decoder)
@@ -124,12 +124,3 @@ def _demodulator(source: Input, carrier_hz: float | None) -> tuple[list[Any], fl
         filter.freq_xlating_fir_filter_ccf(decimation, taps, carrier_hz, rate),
         analog.quadrature_demod_cf(audio_rate / (2 * math.pi * _FM_DEVIATION_HZ)),
     ], audio_rate
-
-
-def _as_text(event: Event) -> str:
-    if event["event"] == "release":
-        return f"held {event['digit']}  for {event['duration_s']:.3f} s"
-    return (
-        f"key {event['digit']}  at {event['offset']:.3f} s"
-        f"  level {event['level_db']:.1f} dB  twist {event['twist_db']:+.1f} dB"
-    )

@@ -14,9 +14,9 @@ _log = logging.getLogger("gnuradio.goertzel")
 
 
 class event_printer(gr.basic_block):
-    """Prints the events that arrive on the port `in`, as `gr-goertzel dcf77` does.
+    """Prints the events that arrive on the port `in`, as the command does.
 
-    It takes a receiver's `time`, a tuner's `status` or a DTMF decoder's `digit`.
+    It takes a receiver's `time`, a tuner's `status` or a DTMF decoder's `digit` or `release`.
     json: one JSON object a line, in place of text.
     seconds: also print each second, and each status in place of only the changes of lock.
     """
@@ -65,6 +65,5 @@ class event_printer(gr.basic_block):
                 return f"searching for the carrier {where}"
             return "  ".join([f"tuned {where}", *_text.reception(event)])
         if "digit" in event:
-            levels = f"level {event['level_db']:.1f} dB  twist {event['twist_db']:+.1f} dB"
-            return f"key {event['digit']}  {where}  {levels}"
+            return _text.key_text(event)
         return _text.as_text(event, name_station=event.get("station", "dcf77") != "dcf77")

@@ -1,4 +1,4 @@
-"""The receiver's events as lines of text or JSON."""
+"""Events as lines of text or JSON."""
 
 import json
 import math
@@ -49,6 +49,16 @@ def as_text(event: Event, name_station: bool = False) -> str:
     if "time" in event:
         return f"{_clock(event)}  {kind.replace('_', ' '):11}  {where}"
     return f"{kind.replace('_', ' ')} {where}"
+
+
+def key_text(event: Event) -> str:
+    """For a DTMF decoder's `digit` or `release`."""
+    if event["event"] == "release":
+        return f"held {event['digit']}  for {event['duration_s']:.3f} s"
+    return (
+        f"key {event['digit']}  at {event['offset']:.3f} s"
+        f"  level {event['level_db']:.1f} dB  twist {event['twist_db']:+.1f} dB"
+    )
 
 
 def bit_symbol(second: Event) -> str:
