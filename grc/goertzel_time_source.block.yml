@@ -121,15 +121,16 @@ templates:
     from gnuradio import blocks
     from gnuradio import goertzel
   make: |-
+    <% own = f'self.{id}' %>\
     gr.hier_block2('${id}', gr.io_signature(0, 0, 0), gr.io_signature(1, 1, ${type.size}))
-    self.${id}.source = goertzel.time_source_${type.suffix}(
+    ${own}.source = goertzel.time_source_${type.suffix}(
         samp_rate=${samp_rate}, station=${station}, carrier_hz=${carrier_hz},
         start=${start}, duration_s=${duration_s}, amplitude=${amplitude}, cn0_db_hz=${cn0_db_hz},
         frequency_error_hz=${frequency_error_hz}, drift_hz_per_s=${drift_hz_per_s},
         clock_error_ppm=${clock_error_ppm}, phase_code=${phase_code}, mirrored=${mirrored},
         leap_second=${leap_second}, dut1_s=${dut1_s}, seed=${seed})
-    self.${id}.throttle = blocks.throttle(${type.size}, (${samp_rate}) * (${speed}))
-    self.${id}.connect(self.${id}.source, self.${id}.throttle, self.${id})
+    ${own}.throttle = blocks.throttle(${type.size}, (${samp_rate}) * (${speed}))
+    ${own}.connect(${own}.source, ${own}.throttle, ${own})
   callbacks:
   - self.${id}.source.set_station(${station})
   - self.${id}.source.set_amplitude(${amplitude})

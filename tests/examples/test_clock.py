@@ -14,8 +14,8 @@ from support.pulses import ClassicDecoder, CoherentDecoder
 RATE, STEP_S = 2000, 0.1
 
 
-def watch(receiver, start, duration_s, status=False, outage=(0, 0), **signal):
-    """The clock's reading, by tenths of a second since `start`."""
+def watch(receiver, start, duration_s, status=False, outage=(0, 0), speed=1, **signal):
+    """The clock's reading, by tenths of the input's seconds since `start`."""
     simulator = goertzel.Dcf77Simulator(RATE, True, start=start, cn0_db_hz=55, **signal)
     decoder = ClassicDecoder(RATE) if receiver == "classic" else CoherentDecoder(RATE, False)
     clock, readings = Clockwork(), {}
@@ -28,8 +28,8 @@ def watch(receiver, start, duration_s, status=False, outage=(0, 0), **signal):
         if status and now_s % 1 == 0:
             events.append({"event": "tuner", "offset": now_s, "locked": True})
         for event in events:
-            clock.note(event, 1000 + now_s)
-        readings[now_s] = clock.read(1000 + now_s)
+            clock.note(event, 1000 + now_s / speed)
+        readings[now_s] = clock.read(1000 + now_s / speed)
     return readings
 
 
@@ -72,6 +72,43 @@ def test_states_through_an_outage():
     assert readings[250.5].state is State.HOLDOVER
     assert readings[250.5].holdover_s == pytest.approx(55, abs=10)
     assert readings[420].state is State.CONFIRMED
+
+
+@pytest.mark.parametrize(("receiver", "lost_s"), [("classic", 175), ("coherent", 55)])
+def test_holdover_keeps_up_with_a_fast_input(receiver, lost_s):
+    start, end_s = datetime.fromisoformat("2026-05-04T10:20:10+02:00"), lost_s + 80
+    last = watch(receiver, start, end_s, outage=(lost_s, end_s), speed=20)[end_s]
+    assert last.state is State.HOLDOVER
+    assert (last.minute - start).total_seconds() + last.second == pytest.approx(end_s - 1, abs=1)
+
+
+def test_a_radios_backlog_is_not_taken_for_speed():
+    clock = Clockwork()
+    for place in range(40):  # the first thirty come at once
+        clock.note(second(place, f"2026-05-04T10:23:{place:02}+02:00"), max(place, 30))
+    clock.note({"event": "signal_lost", "offset": 40}, 42)
+    assert shown(clock.read(39 + 600)) == "10:33:40+0200"
+
+
+def test_it_does_not_race_on_after_a_recording():
+    clock = Clockwork()
+    for place in range(40):
+        clock.note(second(place, f"2026-05-04T10:23:{place:02}+02:00"), place / 100)
+    assert shown(clock.read(60.5)) == "10:24:40+0200"
+
+
+def test_a_figure_that_is_unknown_is_left_out():
+    clock = Clockwork()
+    clock.note({"event": "tuner", "offset": 1, "locked": True, "cn0_db_hz": None}, 1)
+    assert (clock.read(1).state, clock.read(1).cn0_db_hz) == (State.CARRIER, None)
+
+
+def test_the_reason_stands_until_there_is_a_time():
+    clock = Clockwork()
+    clock.note({"event": "no_time", "offset": 60, "reason": "too weak", "detail": "9 dB-Hz"}, 60)
+    assert (clock.read(60).reason, clock.read(60).station) == ("too weak: 9 dB-Hz", None)
+    clock.note(second(200, "2026-05-04T10:23:20+02:00"), 200)
+    assert clock.read(200).reason == ""
 
 
 def test_a_time_that_was_never_confirmed_is_not_held_over():

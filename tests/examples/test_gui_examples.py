@@ -14,6 +14,8 @@ def confirmed(window, clock):
     """What the clock shows once it is sure, which must be a few minutes after START."""
     window.wait_until(lambda: window.shown(clock)["state"] == "Confirmed")
     shown = window.shown(clock)
+    assert not window.scrolls()
+    assert shown["heading"].startswith("DCF77")
     assert shown["date"] == "Tue 2025-10-07 CEST"
     assert "14:20:40" < shown["time"] < "14:26:00"
     return shown
@@ -40,6 +42,21 @@ def check_simulator(window):
 
 def test_simulator(compiled, home):
     run_gui(compiled / "dcf77_simulator.py", check_simulator, home, start_time=START)
+
+
+def check_stations(window):
+    top = window.flowgraph
+    top.set_speed(40)
+    window.start()
+    confirmed(window, top.clock)
+    top.set_station("wwvb")
+    window.wait_until(lambda: window.shown(top.clock)["date"] == "Tue 2025-10-07 UTC")
+    shown = window.shown(top.clock)
+    assert (shown["heading"], shown["time"][:3]) == ("WWVB", "12:")
+
+
+def test_stations(compiled, home):
+    run_gui(compiled / "time_stations.py", check_stations, home, start_time=START)
 
 
 def check_receiver(window):

@@ -13,6 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
+# That screen has 800 by 600 pixels; at half the scale it is as large as a desktop's.
+_OFFSCREEN = {"QT_QPA_PLATFORM": "offscreen", "QT_SCALE_FACTOR": "0.5"}
+
 
 def run_gui(program, check, environment, **parameters):
     """`parameters` are the flowgraph's. The check's failure is the test's."""
@@ -20,7 +23,7 @@ def run_gui(program, check, environment, **parameters):
     result = subprocess.run(
         [sys.executable, "-m", "support.gui", *arguments],
         cwd=Path(__file__).parents[1],
-        env={**os.environ, **environment, "QT_QPA_PLATFORM": "offscreen"},
+        env={**os.environ, **environment, **_OFFSCREEN},
         capture_output=True,
         text=True,
         timeout=240,
@@ -55,8 +58,15 @@ class Window:
             self._application.processEvents()
             time.sleep(0.1)
 
+    def scrolls(self):
+        """Whether a part of the window is out of sight."""
+        area = self.flowgraph.top_scroll
+        for _ in range(5):  # each layout tells the next by an event
+            self._application.processEvents()
+        return bool(area.horizontalScrollBar().maximum() or area.verticalScrollBar().maximum())
+
     def shown(self, clock):
-        """What a DCF77 clock displays."""
+        """What a clock displays."""
         from PyQt5.QtWidgets import QLabel, QWidget
 
         widget = clock.qwidget()

@@ -14,7 +14,7 @@ _log = logging.getLogger("gnuradio.goertzel")
 
 
 class dcf77_clock(gr.hier_block2):
-    """Shows the time, the state of the lock, C/N0 and this minute's bits in a Qt widget.
+    """Shows the time or why there is none, the station, C/N0 and this minute's bits, in Qt.
 
     Connect the port `time` to a receiver or frame decoder that publishes seconds. The port `status`
     may take the tuner's. `label` is a heading.

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from datetime import timedelta
 
-from PyQt5.QtCore import QRectF, Qt, QTimer
-from PyQt5.QtGui import QColor, QFont, QPainter, QPaintEvent
+from PyQt5.QtCore import QRectF, QSize, Qt, QTimer
+from PyQt5.QtGui import QColor, QFont, QPainter, QPaintEvent, QShowEvent
 from PyQt5.QtWidgets import QFrame, QGridLayout, QLabel, QSizePolicy, QWidget
 
+from ..stations import DCF77
 from ._clockwork import Reading, State
 from ._frame_view import NO_BIT, NOT_HEARD, WEEKDAYS, Field, FrameView
+from ._window import make_room
 
 _ALIGN = Qt.AlignmentFlag
 _REFRESH_MS = 50
@@ -46,12 +48,16 @@ class _BitStrip(QWidget):
         self.setObjectName("bits")
         self.setMinimumWidth(620)
         self.setFixedHeight(self._CELL_HEIGHT + 2 * self._CAPTION_HEIGHT + 2)
-        self.setToolTip("This minute's bits as they arrive. They name the next minute.")
+
+    def sizeHint(self) -> QSize:
+        return QSize(780, self.height())  # room for the longest texts above it
 
     def show_frame(self, frame: FrameView) -> None:
         if frame != self._frame:
             self._frame = frame
             self.setAccessibleDescription("|".join(field.bits for field in frame.fields))
+            named = "the next" if frame.names_next_minute else "this"
+            self.setToolTip(f"This minute's bits as they arrive. They name {named} minute.")
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -121,17 +127,27 @@ class ClockWidget(QFrame):
         self._detail.setFixedHeight(2 * self._detail.fontMetrics().lineSpacing() + 2)
         self._strip = _BitStrip()
         self._grid.addWidget(self._strip, 2, 0, 1, 3)
+        self._reason = self._add_label("reason", _font(13), 3, 0, columns=3)
+        self._reason.setStyleSheet(f"color: {_AMBER}")
+        self._reason.setWordWrap(True)
+        self._reason.setFixedHeight(2 * self._reason.fontMetrics().lineSpacing() + 2)
+        self._reason.hide()
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(_REFRESH_MS)
         self._refresh()
 
-    def _add_label(self, name: str, font: QFont, row: int, column: int, rows: int = 1) -> QLabel:
+    def showEvent(self, event: QShowEvent) -> None:
+        make_room(self)
+
+    def _add_label(
+        self, name: str, font: QFont, row: int, column: int, rows: int = 1, columns: int = 1
+    ) -> QLabel:
         label = QLabel()
         label.setObjectName(name)
         label.setFont(font)
         label.setTextFormat(Qt.TextFormat.PlainText)
-        self._grid.addWidget(label, row, column, rows, 1)
+        self._grid.addWidget(label, row, column, rows, columns)
         return label
 
     def _refresh(self) -> None:
@@ -141,11 +157,13 @@ class ClockWidget(QFrame):
         heading, reading = self._shown
         if not shown or shown[1].state is not reading.state:
             self._show_state(reading.state)
-        self._heading.setText(heading)
+        self._heading.setText(_heading_text(heading, reading))
         self._time.setText(_time_text(reading))
         self._date.setText(_date_text(reading))
         self._detail.setText(_detail_text(reading))
         self._strip.show_frame(reading.frame)
+        self._reason.setText(reading.reason[:1].upper() + reading.reason[1:])
+        self._reason.setVisible(bool(reading.reason))
 
     def _show_state(self, state: State) -> None:
         colour = _STATES[state][0]
@@ -158,6 +176,11 @@ class ClockWidget(QFrame):
             label.setStyleSheet(f"color: {digits.get(state, _DIM)}")
 
 
+def _heading_text(label: str, reading: Reading) -> str:
+    station = reading.station.label if reading.station else ""
+    return " · ".join(filter(None, ["" if station in label else station, label]))
+
+
 def _time_text(reading: Reading) -> str:
     minute = "––:––" if reading.minute is None else f"{reading.minute:%H:%M}"
     return f"{minute}:––" if reading.second is None else f"{minute}:{reading.second:02}"
@@ -166,7 +189,7 @@ def _time_text(reading: Reading) -> str:
 def _date_text(reading: Reading) -> str:
     if (minute := reading.minute) is None:
         return ""
-    zone = reading.station.code.zone.label(minute)
+    zone = (reading.station or DCF77).code.zone.label(minute)
     return f"{WEEKDAYS[minute.weekday()][:3]} {minute:%Y-%m-%d} {zone}"
 
 

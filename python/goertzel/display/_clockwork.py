@@ -1,7 +1,6 @@
 """Works out what a clock shows between the receiver's events. It needs nothing of Qt."""
 
 import math
-from collections import deque
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import Enum
@@ -12,9 +11,9 @@ from ..stations import DCF77, Station
 from ..stations._events import event_station, event_time
 from ..stations._time_code import ONE_MINUTE, Zone, may_follow_leap_second
 from ._frame_view import FrameView, MinuteBits
+from ._pace import Pace
 
 _LEAST_LAG_S = 1.1  # from a second's start to its event
-_PACE_MEMORY_S = 4
 _SILENCE_S = 6  # without a second for so long, the time is no longer checked
 _LONE_FRAME_S = 125  # an unconfirmed frame stands until the next but one is due
 _MAX_HOLDOVER_S = 24 * 3600
@@ -39,8 +38,8 @@ class Reading:
     cn0_db_hz: float | None
     carrier_hz: float | None
     frame: FrameView
-    station: Station = DCF77
-    reason: str = ""  # why there is no time, if the receiver has said
+    station: Station | None  # once the receiver has named one
+    reason: str  # why there is no time, if the receiver has said
 
 
 def _split(time: datetime) -> tuple[datetime, int]:
@@ -74,27 +73,13 @@ class _Anchor:
         return _split(time)
 
 
-class _Pace:
-    """Where the input has got to. Each event proves a place, and the least late one is right."""
-
-    def __init__(self) -> None:
-        self._leads: deque[tuple[float, float]] = deque(maxlen=64)
-
-    def note(self, reached_s: float, now_s: float) -> None:
-        while self._leads and self._leads[0][0] < now_s - _PACE_MEMORY_S:
-            self._leads.popleft()
-        self._leads.append((now_s, reached_s - now_s))
-
-    def position_s(self, now_s: float) -> float | None:
-        return now_s + max(lead for _, lead in self._leads) if self._leads else None
-
-
 class Clockwork:
     """`now_s` is any steady clock. It only fills the time between events."""
 
     def __init__(self) -> None:
-        self._pace = _Pace()
+        self._pace = Pace()
         self._station = DCF77
+        self._station_is_named = False
         self._reason = ""
         self._bits = MinuteBits()
         self._anchor: _Anchor | None = None
@@ -102,18 +87,18 @@ class Clockwork:
         self._last_second_at_s: float | None = None
         self._lost = False
         self._tuned = False
+        self._has_status = False
         self._figures: dict[str, float] = {}
 
     def note(self, event: Event, now_s: float) -> None:
         kind, offset_s = event["event"], require_finite("offset", event["offset"])
-        if kind != "tuner" and "station" in event and event_station(event) is not self._station:
-            self._station, self._anchor, self._confirmed_s = event_station(event), None, None
-            self._bits = MinuteBits(self._station)
+        if kind != "tuner" and "station" in event:
+            self._note_station(event_station(event))
         if kind == "no_time":
             self._reason = f"{event['reason']}: {event['detail']}"
         elif kind == "tuner":
             self._pace.note(offset_s, now_s)
-            self._tuned = event["locked"]
+            self._tuned, self._has_status = event["locked"], True
             if not self._tuned:
                 self._forget_reception()
                 return
@@ -126,6 +111,8 @@ class Clockwork:
             self._bits.note(event)
             if "unix_s" not in event:
                 self._doubt(event)
+        elif kind == "holdover" and self._coasts and self._pace.speed > 1:
+            self._pace.note(offset_s, now_s)  # in real time, counting on is more exact
         elif kind == "minute":
             self._lost = False
             self._bits.note_minute(offset_s)
@@ -137,7 +124,7 @@ class Clockwork:
                     self._figures[key] = event[key]
 
     def read(self, now_s: float) -> Reading:
-        position_s = self._pace.position_s(now_s)
+        position_s = self._pace.position_s(now_s, keep_speed=self._coasts)
         silent = self._last_second_at_s is not None and not self._hears_seconds(now_s)
         state = self._state(self._lost or silent)
         minute, second, holdover_s = None, None, 0
@@ -161,9 +148,20 @@ class Clockwork:
             figures.get("cn0_db_hz"),
             figures.get("carrier_hz"),
             (MinuteBits(self._station) if self._lost or silent else self._bits).view(),
-            self._station,
+            self._station if self._station_is_named else None,
             self._reason,
         )
+
+    @property
+    def _coasts(self) -> bool:
+        """The input goes on, and nothing tells how far it has got."""
+        return self._lost and not self._has_status
+
+    def _note_station(self, station: Station) -> None:
+        if station is not self._station:
+            self._station, self._anchor, self._confirmed_s = station, None, None
+            self._bits = MinuteBits(station)
+        self._station_is_named = True
 
     def _state(self, lost: bool) -> State:
         if self._anchor and not lost:

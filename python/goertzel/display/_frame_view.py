@@ -10,7 +10,7 @@ from .._messages import Event
 from ..stations import DCF77, Station
 from ..stations._time_code import DATE, TIME_OF_DAY, UNKNOWN, TimeCode
 
-NO_BIT, NOT_HEARD = "-", " "
+NO_BIT, NOT_HEARD, _MARKER = "-", " ", "M"
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FLAGS = "Flags"
 _CAPTIONS = {
@@ -40,6 +40,7 @@ class Field:
 class FrameView:
     fields: tuple[Field, ...]
     aligned: bool  # the minute's start is known, so the bits are in their fields
+    names_next_minute: bool = True
 
 
 class MinuteBits:
@@ -82,13 +83,16 @@ class MinuteBits:
             str(int(symbol) >> (aligned and one in "23") & 1) if symbol.isdigit() else symbol
             for symbol, one in zip(places, code.ones + "0", strict=False)
         )
+        if _MARKER in code.zeros:
+            shown = shown.replace(NO_BIT, _MARKER)
         bits = code.bits_of("".join(places[:60]))
+        bits[_absent_seconds(code, bits)] = UNKNOWN
         starts = _sections(code)
         fields = (
             Field(name, shown[start:end], *(_read(code, bits, name, start, end) if aligned else ()))
             for (start, name), end in zip(starts.items(), [*[*starts][1:], len(shown)], strict=True)
         )
-        return FrameView(tuple(fields), aligned)
+        return FrameView(tuple(fields), aligned, code.names_next_minute)
 
 
 @cache
@@ -102,13 +106,20 @@ def _sections(code: TimeCode) -> dict[int, str]:
     return {**sections, 59: ""} if code.zeros[59] == NO_BIT else sections
 
 
+def _absent_seconds(code: TimeCode, bits: np.ndarray) -> list[int]:
+    """Those that may carry something else in this minute, such as JJY's call sign."""
+    minute = code.field("minute")
+    if not (minute and code.has_absent_seconds):
+        return []
+    heard = bits[[*minute.seconds]]
+    fitting = np.all((minute.bits(range(60)) == heard) | (heard == UNKNOWN), axis=1)
+    return [second for value in np.flatnonzero(fitting) for second in code.absent(value)]
+
+
 def _read(code: TimeCode, bits: np.ndarray, caption: str, start: int, end: int) -> tuple[str, bool]:
-    """A section's value, and whether a parity that lies in it is wrong."""
-    checks = [
-        (bits[[parity.second, *code.covered_by(parity)]], parity.odd)
-        for parity in code.parities
-        if start <= parity.second < end
-    ]
+    """A section's value, and whether a parity over the bits that end in it is wrong."""
+    parities = [p for p in code.parities if start <= max(code.covered_by(p)) < end]
+    checks = [(bits[[p.second, *code.covered_by(p)]], p.odd) for p in parities]
     bad_parity = any(UNKNOWN not in group and (group.sum() + odd) % 2 for group, odd in checks)
     if caption == _FLAGS:
         return _zone_name(code, bits), bad_parity
@@ -118,7 +129,7 @@ def _read(code: TimeCode, bits: np.ndarray, caption: str, start: int, end: int) 
     field = next((f for f in code.fields if _CAPTIONS.get(f.name) == caption), None)
     if not (field and field.name in TIME_OF_DAY + DATE) or UNKNOWN in bits[[*field.seconds]]:
         return "", bad_parity
-    if any(group[0] == UNKNOWN for group, _ in checks):
+    if any(parity.second < end and bits[parity.second] == UNKNOWN for parity in parities):
         return "", False
     try:
         value = field.read(bits)
@@ -127,7 +138,7 @@ def _read(code: TimeCode, bits: np.ndarray, caption: str, start: int, end: int) 
     if caption == "Wkday":
         valid = value < 7 if field.name == "weekday_from_sunday" else value > 0
         return WEEKDAYS[value - 1][:3] if valid else "?", bad_parity
-    return f"{value:02}", bad_parity
+    return f"{value:03}" if field.name == "day_of_year" else f"{value:02}", bad_parity
 
 
 def _zone_name(code: TimeCode, bits: np.ndarray) -> str:
