@@ -1,17 +1,22 @@
 """Signals for the tuner, and a way to run it without a flowgraph."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
-from gnuradio import goertzel
+from gnuradio.goertzel.stations import DCF77
+from gnuradio.goertzel.stations._simulator import Simulator
 from gnuradio.goertzel.tuning._tuner import Tuner
 
 
-def dcf77(rate, seconds, iq=True, seed=0, **options):
+def sent(station, rate, seconds, iq=True, seed=0, **options):
     """A carrier of amplitude 1, starting at a time that depends on the seed."""
     start = f"2026-05-04T10:20:{np.random.default_rng(seed).uniform(0, 59):06.3f}"
     options = {"start": start, "amplitude": 1, **options}
-    return goertzel.Dcf77Simulator(rate, iq, seed=seed, **options).read(round(rate * seconds))
+    return Simulator(station, rate, iq, seed=seed, **options).read(round(rate * seconds))
+
+
+dcf77 = partial(sent, DCF77)
 
 
 def tone(rate, seconds, frequency_hz, level_db=0):
@@ -42,8 +47,8 @@ def msf(rate, seconds, frequency_hz, level_db=0, seed=0):
     return tone(rate, seconds, frequency_hz, level_db) * (times_s % 1 >= off_s[times_s.astype(int)])
 
 
-def tune(samples, rate, carrier_hz=None, search_hz=None, cuts=()):
-    tuner = Tuner(rate, np.iscomplexobj(samples), carrier_hz, search_hz)
+def tune(samples, rate, carrier_hz=None, search_hz=None, cuts=(), stations=(DCF77,)):
+    tuner = Tuner(rate, np.iscomplexobj(samples), carrier_hz, search_hz, stations)
     results = [*map(tuner.process, np.split(samples, sorted(cuts))), tuner.finish()]
     statuses = [status for result in results for status in result.statuses]
     return SimpleNamespace(

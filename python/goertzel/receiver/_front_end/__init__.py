@@ -1,17 +1,21 @@
-"""From the tuner's baseband to a clean carrier at phase 0: blanker, band filter, tracker."""
+"""From the tuner's baseband to a clean carrier at phase 0."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..._checks import require_within
-from ..._dsp.blocks import Blocks
-from .band import BLOCK, BandFilter
-from .blanker import Blanker
-from .carrier import MEAN_LEVEL, CarrierTracker, ReversingTracker
+from ..._dsp.cleaner import BLOCK, BLOCKS_PER_S
+from ..._dsp.recovery import CarrierRecovery
 
 __all__ = ["BLOCK", "Block", "FrontEnd"]
+
+# A weak carrier's phase is smoothed with what follows, which quarters its variance.
+_WEAK_LAG = 2 * BLOCKS_PER_S
+_WEAK_HZ = 10**2.2  # the carrier's line over the noise density; no station at 30 dB-Hz is under it
+_FIRST_WAIT = 16 * BLOCKS_PER_S  # for the tracker to find the carrier, so that no second is lost
 
 
 @dataclass(frozen=True)
@@ -29,19 +33,35 @@ class FrontEnd:
 
     def __init__(self, samp_rate: float, reverses_phase: bool = False) -> None:
         require_within("samp_rate", samp_rate, 40, 100_000)
-        self._blanker = Blanker()
-        self._band = BandFilter(samp_rate)
-        self._blocks = Blocks(self._band.block_size, complex)
-        self.rate = self._band.rate
-        self._carrier = (ReversingTracker if reverses_phase else CarrierTracker)(self.rate)
+        self._recovery = CarrierRecovery(samp_rate, reverses_phase)
+        self.rate = self._recovery.rate
+        self._waiting: deque[np.ndarray] = deque()
+        self._lag = _FIRST_WAIT
 
     def feed(self, samples: np.ndarray) -> Iterator[Block]:
-        for block in self._blocks.cut(samples):
-            narrow = self._band.process(self._blanker.process(block))
-            if narrow is not None:
-                turned, amplitude = self._carrier.process(narrow)
-                yield Block(turned, amplitude * MEAN_LEVEL, self._carrier.jumped)
+        tracker = self._recovery.tracker
+        for block in self._recovery.feed(samples):
+            self._waiting.append(block)
+            if level := tracker.level:
+                self._lag = _WEAK_LAG if level**2 < _WEAK_HZ * tracker.noise_density else 0
+            elif self._recovery.blocks > _FIRST_WAIT:
+                self._lag = min(self._lag, _WEAK_LAG)
+            while len(self._waiting) > self._lag:
+                yield self._oldest()
 
     def finish(self) -> Iterator[Block]:
         """What is still held at the input's end, and half a second more."""
-        return self.feed(np.zeros(3 * self._blocks.size))
+        yield from self.feed(np.zeros(3 * self._recovery.block_size))
+        while self._waiting:
+            yield self._oldest()
+
+    def _oldest(self) -> Block:
+        recovery, tracker = self._recovery, self._recovery.tracker
+        number, samples = recovery.blocks - len(self._waiting), self._waiting.popleft()
+        level = tracker.level
+        jumped = level > 0 and tracker.derotate(number, samples)
+        if not level or not (samples[0] or samples.any()):
+            return Block(np.zeros_like(samples), 0.0, False, recovery.interference)
+        scale = tracker.noise_density**-0.5
+        samples *= scale
+        return Block(samples, level * scale, jumped, recovery.interference)

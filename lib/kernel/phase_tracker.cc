@@ -1,0 +1,410 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phase_tracker.h"
+
+#include "checks.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::goertzel::kernel {
+
+namespace {
+
+constexpr double two_pi = 2 * M_PI;
+constexpr double rate = phase_tracker::second;
+
+// The loops' natural frequencies run from 0.03 to 8 rad/s. A wider one would follow phase keying.
+constexpr double narrowest = 0.03 / rate;
+constexpr double bandwidth_ratio = 1.75;
+constexpr double drift_share = 0.4; // of that bandwidth, with which the drift is followed
+constexpr double widest_offset = two_pi * 12 / rate;
+constexpr double switch_log_odds = 12; // no loop falls further behind the best
+constexpr double astray_rad = 1;
+constexpr double least_relative_noise = 0.03; // keying, not noise, limits a strong carrier
+constexpr double smoother_reach = 6;          // over the best loop's phase gain
+constexpr double longest_reach = 60 * rate;
+constexpr std::size_t hindsight = 2 * phase_tracker::second; // in choosing the loop to smooth
+
+// A Costas loop multiplies by the in-phase mean of about the last 0.1 s.
+constexpr double symbol_gain = 0.15;
+constexpr double level_to_costas_rms = 1.04; // for a carrier that is up for two thirds of the time
+
+constexpr double jump_log_odds = 25;
+constexpr double jump_ratio = 40; // times the usual score, which phase keying and wander raise
+constexpr double least_jump_rad = 0.3;
+constexpr std::size_t fewest_jump_scores = 8;
+constexpr std::size_t most_jump_scores = 40;
+
+constexpr std::size_t noise_window = 16 * phase_tracker::second;
+constexpr double noise_floor = 1e-5; // of the peak power: keeps the scale finite without noise
+constexpr double median_of_normal = 0.6745;
+constexpr std::size_t longest_level_s = 64;
+constexpr double level_tolerance = 0.1;
+constexpr double keep_sigmas = 2;
+constexpr double regain_sigmas = 4.5;
+
+template <class Values>
+double median(Values values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+double magnitude(std::complex<double> value) { return std::sqrt(std::norm(value)); }
+
+} // namespace
+
+phase_tracker::phase_tracker(bool reverses, std::size_t memory)
+    : d_reverses(reverses), d_memory(std::max(memory, second) / block * block)
+{
+    double bandwidth = narrowest;
+    for (hypothesis& loop : d_loops) {
+        loop.frequency_noise = std::pow(bandwidth, 4);
+        loop.drift_noise = std::pow(drift_share * bandwidth, 6);
+        bandwidth *= bandwidth_ratio;
+    }
+}
+
+void phase_tracker::push(const complex* samples)
+{
+    if (d_records.size() >= 2 * d_memory) {
+        d_records.erase(d_records.begin(), d_records.begin() + d_memory);
+        d_dropped += d_memory;
+    }
+    for (std::size_t i = 0; i < block; ++i) {
+        const complex previous = d_records.empty() ? 0 : d_records.back().value;
+        d_records.emplace_back().value = samples[i];
+        d_records.back().residual = magnitude(samples[i] - previous) * M_SQRT1_2;
+    }
+    if (d_followed > 0) {
+        follow_block(d_records.size() - block);
+    }
+    measure_noise();
+    measure_level();
+}
+
+void phase_tracker::restart(std::size_t blocks, double phase, double frequency, double amplitude)
+{
+    require_within("blocks", blocks, 1, d_records.size() / block);
+    if (!(amplitude > 0 && d_noise > 0)) {
+        refuse("amplitude", "positive, as must the noise be", amplitude);
+    }
+    const std::size_t first = d_records.size() - blocks * block;
+    for (std::size_t i = first; i < d_records.size(); ++i) {
+        d_records[i].breaks.reset();
+    }
+    d_records[first].breaks.set();
+    for (hypothesis& loop : d_loops) {
+        loop.state = {phase, frequency};
+        loop.state.set_covariance_of_fit(blocks * block);
+        loop.log_likelihood = loop.symbol = 0;
+    }
+    d_best = d_loops.size() / 2;
+    d_level = d_amplitude = amplitude;
+    d_jumps = 0;
+    d_jump_scores.clear();
+    d_followed = 0;
+    for (std::size_t index = first; index < d_records.size(); index += block) {
+        follow_block(index);
+    }
+    d_measured_noise = 0;
+    measure_noise();
+    measure_level();
+}
+
+void phase_tracker::follow_block(std::size_t first)
+{
+    double angle = 0;
+    const std::size_t jump = find_jump(first, angle);
+    for (std::size_t i = 0; i < block; ++i) {
+        if (i == jump) {
+            d_jumps += angle;
+        }
+        follow(d_records[first + i]);
+        choose_loop(first + i);
+    }
+    d_followed += block;
+}
+
+void phase_tracker::follow(record& sample)
+{
+    // What is far above the carrier is interference, or the end of a fade, and must not kick.
+    const double size = magnitude(sample.value);
+    const double full = d_reverses ? 1.5 * d_amplitude : d_amplitude;
+    const double limit = full / std::max(full, size - 3 * std::sqrt(d_noise));
+    const double power = std::pow(d_amplitude * (d_reverses ? level_to_costas_rms : 1), 2);
+    const double noise = d_noise + least_relative_noise * power;
+
+    for (std::size_t i = 0; i < loops; ++i) {
+        hypothesis& loop = d_loops[i];
+        const complex turned = sample.value * std::polar(1.0, -loop.state.phase - d_jumps);
+        const double reference = d_reverses ? loop.symbol : d_amplitude;
+        const double error = limit * turned.imag() * reference / power;
+        sample.phases[i] = loop.state.phase + error;
+        if (i == d_best) {
+            sample.in_phase = d_reverses ? turned.real() * reference / limit : turned.real();
+            sample.best = i;
+            sample.frequency = loop.state.frequency;
+            sample.jumps = d_jumps;
+            sample.reach = std::min(smoother_reach / loop.state.phase_gain(), longest_reach);
+            // Amplitude keying changes the real part only at its edges, and phase keying leaves
+            // the magnitude alone; but that is linear only well above the noise.
+            const bool phase_keyed = power > 4 * d_noise && std::abs(turned.imag()) > 0.4 * size;
+            sample.residual = std::abs(phase_keyed ? size - magnitude(d_previous)
+                                                   : turned.real() - d_previous.real());
+            sample.residual *= std::sqrt(M_LN2) / median_of_normal;
+            d_previous = turned;
+        }
+        const double match = 2 * limit * turned.real() * reference;
+        loop.log_likelihood += (d_reverses ? match - reference * reference : match) / noise;
+        loop.symbol += symbol_gain * (limit * turned.real() - loop.symbol);
+        loop.state.step(error, loop.frequency_noise, loop.drift_noise);
+    }
+}
+
+void phase_tracker::choose_loop(std::size_t index)
+{
+    const double phase = d_loops[d_best].state.phase;
+    for (std::size_t i = 0; i < loops; ++i) {
+        if (d_loops[i].log_likelihood > d_loops[d_best].log_likelihood) {
+            d_best = i;
+        }
+    }
+    hypothesis& best = d_loops[d_best];
+    if (d_reverses && std::cos(best.state.phase - phase) < 0) { // keep the data's sign
+        best.state.phase += M_PI;
+        best.symbol = -best.symbol;
+        for (std::size_t i = 0; i <= index; ++i) {
+            d_records[i].phases[d_best] += M_PI;
+        }
+    }
+    const double lead = best.log_likelihood;
+    for (std::size_t i = 0; i < loops; ++i) {
+        hypothesis& loop = d_loops[i];
+        loop.log_likelihood -= lead;
+        if (loop.log_likelihood < -switch_log_odds) {
+            loop.log_likelihood = -switch_log_odds;
+            const double apart = (loop.state.phase - best.state.phase) * (d_reverses ? 2 : 1);
+            if (std::abs(std::remainder(apart, two_pi)) > astray_rad) {
+                copy_best_loop(i, index);
+            }
+        }
+    }
+}
+
+// A loop that has gone astray starts again from the best one, and then narrows by itself.
+void phase_tracker::copy_best_loop(std::size_t to, std::size_t index)
+{
+    d_loops[to].state = d_loops[d_best].state;
+    d_loops[to].symbol = d_loops[d_best].symbol;
+    // Further back than it looks itself, the best loop may have slipped.
+    const auto reach = static_cast<std::size_t>(smoother_reach / d_loops[to].state.phase_gain());
+    const std::size_t trusted = index - std::min(index, reach);
+    const std::size_t first = std::min(trusted, index - std::min(index, hindsight + 2 * block));
+    for (std::size_t i = first; i <= index; ++i) {
+        d_records[i].phases[to] = d_records[i].phases[d_best];
+        d_records[i].breaks[to] = i == first || i == trusted || d_records[i].breaks[d_best];
+    }
+}
+
+// Where in the block the phase jumps, or `block` if it does not.
+std::size_t phase_tracker::find_jump(std::size_t first, double& angle)
+{
+    const double order = d_reverses ? 2 : 1;
+    std::size_t place = block;
+    double score = 0;
+    complex sum = 0;
+    for (std::size_t i = block; i-- > 0;) {
+        const double predicted = d_loops[d_best].state.phase_after(i) + d_jumps;
+        const complex turned = d_records[first + i].value * std::polar(1.0, -predicted);
+        const double size = magnitude(turned);
+        if (size > 0) {
+            const double limit = std::min(size, 1.5 * d_amplitude + 3 * std::sqrt(d_noise));
+            sum += (d_reverses ? turned * turned / size : turned) * (limit / size);
+        }
+        const double gain = (magnitude(sum) - sum.real()) / (order * order);
+        const bool is_carrier = magnitude(sum) > d_amplitude * (block - i) / 2;
+        if (gain > score && is_carrier) {
+            score = gain;
+            place = i;
+            angle = std::arg(sum) / order;
+        }
+    }
+    const bool jumped = d_level > 0 && d_jump_scores.size() >= fewest_jump_scores &&
+                        std::abs(angle) > least_jump_rad &&
+                        2 * d_amplitude * score > jump_log_odds * d_noise &&
+                        score > jump_ratio * median(d_jump_scores);
+    if (place < block) {
+        d_jump_scores.push_back(score);
+    }
+    if (d_jump_scores.size() > most_jump_scores) {
+        d_jump_scores.pop_front();
+    }
+    return jumped ? place : block;
+}
+
+void phase_tracker::measure_noise()
+{
+    const std::size_t count = d_records.size();
+    if (d_measured_noise == 0 || count % (2 * second) == 0 || count < 4 * second) {
+        // The median ignores the keying's edges. Digital silence is no measure of the noise.
+        std::vector<double> residuals;
+        for (std::size_t i = count - std::min(count, noise_window); i < count; ++i) {
+            if (d_records[i].value != 0.0) {
+                residuals.push_back(d_records[i].residual);
+            }
+        }
+        if (!residuals.empty()) {
+            d_measured_noise = std::pow(median(std::move(residuals)), 2) / M_LN2;
+        }
+    }
+    double peak = 0;
+    for (std::size_t i = count - std::min(count, second); i < count; ++i) {
+        peak = std::max(peak, std::norm(d_records[i].value));
+    }
+    d_noise = std::max({d_measured_noise, noise_floor * peak, peak > 0 ? 0 : d_noise});
+}
+
+double phase_tracker::to_level(double in_phase) const
+{
+    return d_reverses ? std::sqrt(std::max(in_phase, 0.0)) / level_to_costas_rms : in_phase;
+}
+
+double phase_tracker::level_over(std::size_t count) const
+{
+    count = std::min(count, d_records.size());
+    double sum = 0;
+    for (std::size_t i = d_records.size() - count; i < d_records.size(); ++i) {
+        sum += d_records[i].in_phase;
+    }
+    return count > 0 ? to_level(sum / count) : 0;
+}
+
+// The mean over as many whole seconds as agree with all the shorter means.
+void phase_tracker::measure_level()
+{
+    const std::size_t held = std::min(d_followed, d_records.size());
+    if (held == 0) {
+        return;
+    }
+    // A Costas loop's products are powers, and vary with the data from second to second.
+    const double tolerance = d_reverses ? 6 * level_tolerance : level_tolerance;
+    const double variance =
+        d_noise / 2 * (d_reverses ? 4 * d_level * d_level + symbol_gain * d_noise : 1);
+    double sum = 0;
+    double lowest = -HUGE_VAL;
+    double highest = HUGE_VAL;
+    double mean = 0;
+    double sigma = 0;
+    std::size_t count = 0;
+    for (std::size_t end = std::min(held, second); end <= std::min(held, longest_level_s * second);
+         end += second) {
+        for (; count < end; ++count) {
+            sum += d_records[d_records.size() - 1 - count].in_phase;
+        }
+        const double error = std::sqrt(variance / count);
+        const double room = 3 * error + tolerance * std::abs(sum / count);
+        lowest = std::max(lowest, sum / count - room);
+        highest = std::min(highest, sum / count + room);
+        if (lowest > highest) {
+            break;
+        }
+        mean = sum / count;
+        sigma = error;
+    }
+    const bool in_range = std::abs(frequency()) < widest_offset;
+    const bool heard = mean > (d_level > 0 ? keep_sigmas : regain_sigmas) * sigma;
+    d_level = in_range && heard ? to_level(mean) : 0;
+    if (d_level > 0) {
+        d_amplitude = d_level;
+    }
+    if (!in_range) {
+        d_followed = 0;
+    }
+}
+
+std::vector<phase_tracker::complex> phase_tracker::newest(std::size_t count) const
+{
+    std::vector<complex> values(std::min(count, d_records.size()));
+    std::transform(d_records.end() - values.size(), d_records.end(), values.begin(),
+                   [](const record& sample) { return sample.value; });
+    return values;
+}
+
+// A weighted parabola through the phases around `index`, at a `position` near it.
+double phase_tracker::smoothed_phase(const record& guide, std::size_t index, double position) const
+{
+    const std::size_t loop = guide.best;
+    const double middle = d_records[index].phases[loop];
+    const double reach = guide.reach;
+    // What is missing of the future is made up from the past.
+    const double past = 2 * reach - std::min<double>(reach, d_records.size() - index);
+    std::array<double, 5> moments{};
+    std::array<double, 3> sums{};
+    const auto add = [&](std::size_t i, double width) {
+        const double x = (i - position) / reach;
+        const double share = (i - position) / width;
+        double term = 1 - share * share;
+        if (term <= 0 || d_records[i].reach == 0) {
+            return false;
+        }
+        term *= term;
+        for (std::size_t power = 0; power < moments.size(); ++power, term *= x) {
+            moments[power] += term;
+            if (power < sums.size()) {
+                sums[power] += term * (d_records[i].phases[loop] - middle);
+            }
+        }
+        return true;
+    };
+    for (std::size_t i = index + 1; i-- > 0 && add(i, past) && !d_records[i].breaks[loop];) {
+    }
+    for (std::size_t i = index + 1; i < d_records.size() && !d_records[i].breaks[loop] && add(i, reach); ++i) {
+    }
+    const auto [m0, m1, m2, m3, m4] = moments;
+    const std::array<double, 3> cofactors{m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2};
+    const double determinant = m0 * cofactors[0] + m1 * cofactors[1] + m2 * cofactors[2];
+    const double fit = sums[0] * cofactors[0] + sums[1] * cofactors[1] + sums[2] * cofactors[2];
+    const bool too_few = m0 < 4 || !(determinant > 0);
+    return middle + (too_few ? d_records[index].frequency * (position - index) : fit / determinant);
+}
+
+bool phase_tracker::derotate(std::int64_t first, complex* samples, std::size_t factor) const
+{
+    require_within("first", first, d_dropped, d_dropped + d_records.size() - block);
+    const std::size_t index = first - d_dropped;
+    if (d_records[index].reach == 0) {
+        std::fill_n(samples, block * factor, 0);
+        return false;
+    }
+    const std::size_t last = index + block - 1;
+    const record& later = d_records[std::min(last + hindsight, d_records.size() - 1)];
+    const record& guide = later.reach > 0 ? later : d_records[last];
+
+    // A parabola through the block's two ends and its middle. A break may part them by turns.
+    const double turn = d_reverses ? M_PI : two_pi;
+    const double start = smoothed_phase(guide, index, index - 0.5);
+    const double expected = start + d_records[last].frequency * block;
+    const double end =
+        expected + std::remainder(smoothed_phase(guide, last, last + 0.5) - expected, turn);
+    double bow = 0;
+    if (guide.reach < 2 * second) {
+        const double middle = smoothed_phase(guide, index + block / 2, (index + last) / 2.0);
+        bow = std::remainder(middle - (start + end) / 2, turn);
+    }
+    const auto phase_at = [&](double x) { return start + x * (end - start + 4 * bow * (1 - x)); };
+    for (std::size_t i = 0; i < block; ++i) {
+        const double from = phase_at(static_cast<double>(i) / block);
+        const double step = (phase_at((i + 1.0) / block) - from) / factor;
+        const complex rotation = std::polar(1.0, -step);
+        complex phasor = std::polar(1.0, -from - step / 2 - d_records[index + i].jumps);
+        for (std::size_t j = 0; j < factor; ++j, phasor *= rotation) {
+            *samples++ *= phasor;
+        }
+    }
+    const bool follows_on = index > 0 && !d_records[index].breaks.all();
+    return d_records[last].jumps != d_records[index - follows_on].jumps;
+}
+
+} // namespace gr::goertzel::kernel

@@ -1,0 +1,43 @@
+"""Finds evenly spaced lines, as the mains and switching supplies make."""
+
+import numpy as np
+
+from .peaks import peak_shift
+
+_SPACINGS_HZ = (24.0, 250.0)
+_LONGEST_LAG_S = 0.11  # at longer ones, the lines' own width hides the peaks
+_PADDING = 4
+_SIGNIFICANT = 6.0  # times the median of the lags
+_FUNDAMENTAL = 0.7  # of the highest peak, which may be a multiple
+
+
+def find_comb(power: np.ndarray, bin_hz: float) -> tuple[float, float] | None:
+    """One line's frequency and the spacing, from a power spectrum in an FFT's order."""
+    floor = np.partition(power, len(power) // 2)[len(power) // 2]
+    if not floor > 0:
+        return None
+    # The logarithm lets many weak lines count for more than one strong one.
+    ripple = np.fft.fftshift(np.log1p(power / floor))
+    ripple -= ripple.mean()
+    size = _PADDING * len(ripple)
+    lag_s = 1 / (size * bin_hz)
+    first, last = (round(1 / spacing_hz / lag_s) for spacing_hz in _SPACINGS_HZ[::-1])
+    heights = abs(np.fft.rfft(ripple, size))
+    searched = heights[first:last]
+    highest = searched.max()
+    if highest < _SIGNIFICANT * np.partition(searched, len(searched) // 2)[len(searched) // 2]:
+        return None
+    lag = _peak_near(heights, first + int(np.argmax(searched > _FUNDAMENTAL * highest)) + 1)
+    multiple = 2
+    while multiple * lag * lag_s < _LONGEST_LAG_S:
+        lag = _peak_near(heights, round(multiple * lag)) / multiple
+        multiple *= 2
+    spacing_hz = 1 / (lag * lag_s)
+    frequencies_hz = (np.arange(len(ripple)) - len(ripple) // 2) * bin_hz
+    turn = np.sum(ripple * np.exp(2j * np.pi * frequencies_hz / spacing_hz))
+    return float(np.angle(turn)) / (2 * np.pi) * spacing_hz, spacing_hz
+
+
+def _peak_near(heights: np.ndarray, guess: int) -> float:
+    peak = guess - _PADDING + int(np.argmax(heights[guess - _PADDING : guess + _PADDING + 1]))
+    return peak + min(max(peak_shift(*heights[peak - 1 : peak + 2]), -1), 1)
