@@ -111,7 +111,7 @@ def test_there_is_no_carrier_in_noise():
 @pytest.mark.parametrize("jump_rad", [0.7, -1.5, 3.0])
 def test_a_jump_is_noticed_and_followed_at_once(jump_rad):
     carrier = np.exp(1j * jump_rad * (np.arange(2048 * 20) > 10.1 * 2048))
-    samples = carrier + noise(2048, 20, 35)
+    samples = sent(DCF77, 2048, 20, start="2026-05-04T10:20:00.5") * carrier + noise(2048, 20, 35)
     result = received(samples)
     assert list(result.jumps) == [40]
     assert np.max(abs(phase_errors(result, samples, carrier)[41:])) < 0.15

@@ -6,6 +6,8 @@ from .peaks import peak_shift
 
 _SPACINGS_HZ = (24.0, 250.0)
 _LONGEST_LAG_S = 0.11  # at longer ones, the lines' own width hides the peaks
+_FEWEST_LINES = 16
+_HARMLESS = 1e-3  # of the strongest line's power
 _PADDING = 4
 _SIGNIFICANT = 6.0  # times the median of the lags
 _FUNDAMENTAL = 0.7  # of the highest peak, which may be a multiple
@@ -13,8 +15,9 @@ _FUNDAMENTAL = 0.7  # of the highest peak, which may be a multiple
 
 def find_comb(power: np.ndarray, bin_hz: float) -> tuple[float, float] | None:
     """One line's frequency and the spacing, from a power spectrum in an FFT's order."""
-    floor = np.partition(power, len(power) // 2)[len(power) // 2]
-    if not floor > 0:
+    ranks = [len(power) // 2, len(power) - _FEWEST_LINES, len(power) - 1]
+    floor, lines, strongest = np.partition(power, ranks)[ranks]
+    if not (floor > 0 and lines > _HARMLESS * strongest):
         return None
     # The logarithm lets many weak lines count for more than one strong one.
     ripple = np.fft.fftshift(np.log1p(power / floor))

@@ -15,6 +15,7 @@ _WINDOWS = [MEANS_PER_S << doubling for doubling in range(7)]  # under a second,
 _PADDING = 4
 _SURE_SNR = 40
 _LEAST_SNR = 15  # the highest peak of pure noise is about 8
+_STILL_THERE = 0.3  # of a line's amplitude, in the newest quarter of its window
 _CHALLENGE_S = 16  # between checks that the loops hold the strongest line
 _CHALLENGE_RATIO = 1.6
 _SQUARED_MEANS = 8  # averaged before squaring; they pass about 3 Hz on each side
@@ -114,4 +115,7 @@ class Tracker:
         peak = 1 + int(np.argmax(heights[1:-1]))
         shift = min(max(peak_shift(*heights[peak - 1 : peak + 2]), -1), 1)
         frequency = 2 * np.pi * (peak - reach + shift) / size
-        return frequency, complex(np.mean(means * np.exp(-1j * frequency * np.arange(len(means)))))
+        still = means * np.exp(-1j * frequency * np.arange(len(means)))
+        line, lately = complex(still.mean()), complex(still[-len(still) // 4 :].mean())
+        has_gone = (lately * line.conjugate()).real < _STILL_THERE * abs(line) ** 2
+        return frequency, 0 if has_gone and len(means) > 2 * MEANS_PER_S else line
