@@ -38,6 +38,9 @@ constexpr std::size_t most_jump_scores = 40;
 constexpr std::size_t noise_window = 16 * phase_tracker::second;
 constexpr double noise_floor = 1e-5; // of the peak power: keeps the scale finite without noise
 constexpr double median_of_normal = 0.6745;
+// Above this SNR the keying leaks into the residuals, and its pauses may be much quieter.
+constexpr double strong_snr = 1000;
+constexpr double quiet_share = 0.6;
 constexpr std::size_t longest_level_s = 64;
 constexpr double level_tolerance = 0.1;
 constexpr double keep_sigmas = 2;
@@ -49,6 +52,19 @@ double median(Values values)
     const auto middle = values.begin() + values.size() / 2;
     std::nth_element(values.begin(), middle, values.end());
     return *middle;
+}
+
+// From the lowest tenth of the mean squares of four residuals.
+double quietest_noise(const std::vector<double>& residuals)
+{
+    constexpr double lowest_tenth = 0.23; // of their mean, in Gaussian noise
+    std::vector<double> powers(residuals.size() / 4);
+    for (std::size_t i = 0; i < 4 * powers.size(); ++i) {
+        powers[i / 4] += residuals[i] * residuals[i] / 4;
+    }
+    const auto tenth = powers.begin() + powers.size() / 10;
+    std::nth_element(powers.begin(), tenth, powers.end());
+    return *tenth / lowest_tenth * median_of_normal * median_of_normal / M_LN2;
 }
 
 double magnitude(std::complex<double> value) { return std::sqrt(std::norm(value)); }
@@ -256,7 +272,11 @@ void phase_tracker::measure_noise()
             }
         }
         if (!residuals.empty()) {
-            d_measured_noise = std::pow(median(std::move(residuals)), 2) / M_LN2;
+            d_measured_noise = std::pow(median(residuals), 2) / M_LN2;
+        }
+        if (d_level * d_level > strong_snr * d_measured_noise && residuals.size() >= 2 * second) {
+            const double quiet = quietest_noise(residuals);
+            d_measured_noise = quiet < quiet_share * d_measured_noise ? quiet : d_measured_noise;
         }
     }
     double peak = 0;

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from gnuradio.goertzel.stations import DCF77
 from gnuradio.goertzel.tuning._converter import Converter, low_pass_stages
 from gnuradio.goertzel.tuning._tuner import Tuner
 from hypothesis import given, settings
@@ -42,7 +43,7 @@ def test_passband_is_flat_and_has_no_delay(plan, offset_hz):
 
 @pytest.mark.parametrize("plan", [plan for plan in PLANS if plan[1] and plan[0] > 10e3])
 def test_signals_5_khz_away_or_more_are_95_db_down(plan):
-    rate, baseband_rate = plan[0], Tuner(*plan).baseband_rate
+    rate, baseband_rate = plan[0], Tuner(*plan, (DCF77,)).baseband_rate
     # The worst places are those that a stage folds onto the carrier.
     multiples = [*range(2, 21), 30, 45, 60, 100, 150, 200, 250]
     offsets_hz = [5000, -5000, *(m * baseband_rate * (-1) ** m + 40 for m in multiples)]

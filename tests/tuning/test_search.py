@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from gnuradio.goertzel.stations import DCF77
 from gnuradio.goertzel.tuning._tuner import Tuner
 from support.tuning import dcf77, impulses, msf, noise, tone, tune
 
@@ -111,7 +112,7 @@ def test_anything_else_passes_through_at_the_hint(name):
 
 
 def test_the_hold_ends_without_a_lock():
-    given = Tuner(RATE, True).process(noise(RATE, 31, 25)).baseband
+    given = Tuner(RATE, True, None, None, (DCF77,)).process(noise(RATE, 31, 25)).baseband
     assert sum(map(len, given)) == 31 * RATE
 
 

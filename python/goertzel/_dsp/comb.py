@@ -8,6 +8,8 @@ _SPACINGS_HZ = (24.0, 250.0)
 _LONGEST_LAG_S = 0.11  # at longer ones, the lines' own width hides the peaks
 _FEWEST_LINES = 16
 _HARMLESS = 1e-3  # of the strongest line's power
+_TEETH = np.array([-3, -2, -1, 1, 2, 3])
+_BESIDE_HZ, _TOOTH_RATIO = 12.0, 4.0
 _PADDING = 4
 _SIGNIFICANT = 6.0  # times the median of the lags
 _FUNDAMENTAL = 0.7  # of the highest peak, which may be a multiple
@@ -38,7 +40,19 @@ def find_comb(power: np.ndarray, bin_hz: float) -> tuple[float, float] | None:
     spacing_hz = 1 / (lag * lag_s)
     frequencies_hz = (np.arange(len(ripple)) - len(ripple) // 2) * bin_hz
     turn = np.sum(ripple * np.exp(2j * np.pi * frequencies_hz / spacing_hz))
-    return float(np.angle(turn)) / (2 * np.pi) * spacing_hz, spacing_hz
+    offset_hz = float(np.angle(turn)) / (2 * np.pi) * spacing_hz
+    return (offset_hz, spacing_hz) if _has_teeth(power, bin_hz, offset_hz, spacing_hz) else None
+
+
+def _has_teeth(power: np.ndarray, bin_hz: float, offset_hz: float, spacing_hz: float) -> bool:
+    """A filter's edges make a ripple too, but no lines."""
+    lines_hz = offset_hz + spacing_hz * _TEETH
+    on, below, above = (
+        power[np.rint((lines_hz[:, None] + shift_hz) / bin_hz + np.arange(-1, 2)).astype(int) % len(power)]
+        for shift_hz in (0, -_BESIDE_HZ, _BESIDE_HZ)
+    )
+    beside = np.maximum(below.sum(axis=1), above.sum(axis=1))
+    return bool(np.median(on.sum(axis=1) / (beside + np.finfo(float).tiny)) > _TOOTH_RATIO)
 
 
 def _peak_near(heights: np.ndarray, guess: int) -> float:

@@ -17,11 +17,13 @@ SHORTEST_WINDOW_S = 2.5
 _REACH_HZ = 16.0
 _LOW_LEVEL = 0.12  # about every station's
 _DROP_S = 0.08  # no station's is shorter
+_LEAST_UP_SHARE = 0.28  # of any few seconds of any station
 _KEPT_SHARE = 0.94  # of the samples; the others may lie on the keying's edges
 _CLEAN_MISFIT = 0.01  # of the full carrier's power: gain control and fading leave this much
 _IMPROVEMENT = 0.4
 _DEEP_DROP_SNR = 10
-_FEWEST_LOWS = 0.04
+_NO_WORSE = 1.3
+_FEWEST_LOWS, _MOST_LOWS = 0.04, 0.3
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ def fit_near_line(
         if not (rest.misfit < noise + _CLEAN_MISFIT * rest.full**2 and rest.full**2 > 2 * noise):
             return np.inf
         if rest.has_drops and not plain.has_drops and rest.full**2 > _DEEP_DROP_SNR * noise:
-            return rest.misfit
+            # Phase keying, seen from its own resting point, looks like long drops.
+            if rest.low_share < _MOST_LOWS and rest.misfit < _NO_WORSE * plain.misfit:
+                return rest.misfit
         # Anything looks level beside a line that is large enough.
         invented = not rest.has_drops and rest.full**2 > np.mean(abs(samples) ** 2)
         return rest.misfit if rest.misfit < _IMPROVEMENT * plain.misfit and not invented else np.inf
@@ -85,20 +89,25 @@ def fit_near_line(
 class _Levels(NamedTuple):
     misfit: float
     full: float
-    has_drops: bool
+    low_share: float
+
+    @property
+    def has_drops(self) -> bool:
+        return self.low_share > _FEWEST_LOWS
 
     @classmethod
     def of(cls, samples: np.ndarray) -> "_Levels":
         misfit, full = map(float, _misfit(samples))
-        return cls(misfit, full, np.count_nonzero(abs(samples) < full / 2) > _FEWEST_LOWS * len(samples))
+        return cls(misfit, full, np.count_nonzero(abs(samples) < full / 2) / len(samples))
 
 
 def _misfit(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row's mean square distance from two levels of magnitude, and the upper level."""
     magnitudes = abs(samples)
     count = magnitudes.shape[-1]
-    middle = round(0.6 * count)  # every station is up for more than half of the time
-    full = np.partition(magnitudes, middle)[..., middle, None]
+    rank = round((1 - _LEAST_UP_SHARE) * count)
+    up = magnitudes >= np.partition(magnitudes, rank)[..., rank, None] / 2
+    full = np.sum(magnitudes * up, axis=-1, keepdims=True) / np.sum(up, axis=-1, keepdims=True)
     errors = np.minimum(abs(magnitudes - full), abs(magnitudes - _LOW_LEVEL * full))
     kept = round(_KEPT_SHARE * count)
     return np.mean(np.partition(errors, kept)[..., :kept] ** 2, axis=-1), full[..., 0]

@@ -1,4 +1,4 @@
-"""The tuner, which finds DCF77's carrier and brings it to baseband."""
+"""The tuner, which finds a station's carrier and brings it to baseband."""
 
 from ._blocks import dcf77_tuner_c, dcf77_tuner_f
 

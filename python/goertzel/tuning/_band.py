@@ -3,6 +3,7 @@
 import math
 
 from .._checks import require_finite, require_positive, require_within
+from ..stations import Station
 from ._converter import Stages, decimation_to, divisors, low_pass_stages
 
 LOWEST_RATE = 200.0
@@ -35,7 +36,7 @@ class Band:
         iq: bool,
         carrier_hz: float | None,
         search_hz: float | None,
-        station_hz: float = 77500.0,
+        stations: tuple[Station, ...],
     ) -> None:
         require_within("samp_rate", samp_rate, LOWEST_RATE, HIGHEST_RATE)
         if carrier_hz is not None:
@@ -46,8 +47,12 @@ class Band:
             search_hz = min(max(samp_rate / 100, 500.0), 20e3)
         self.samp_rate = samp_rate
         self.iq = iq
-        self.hinted = carrier_hz is not None
-        default_hz = 0.0 if iq else station_hz
+        self.stations = stations
+        # Real samples then hold each station at its own alias.
+        self._has_many_aliases = not iq and carrier_hz is None and len(stations) > 1
+        if self._has_many_aliases:
+            search_hz = None
+        default_hz = 0.0 if iq else stations[0].carrier_hz
         self.expected_hz = alias_hz(default_hz if carrier_hz is None else carrier_hz, samp_rate, iq)
         self.span_hz = math.inf if search_hz is None else search_hz
         if samp_rate > _WIDEST_SEARCH_RATE:
@@ -78,6 +83,20 @@ class Band:
             stop_hz = 1.35 * pass_hz
         gain = 1.0 if self.iq else 2.0  # a real carrier has half its amplitude on each side
         return low_pass_stages(self.search_rate, decimation, pass_hz, stop_hz, gain)
+
+    def on_searched_side(self, frequency_hz: float) -> float:
+        if self._has_many_aliases:
+            return math.copysign(frequency_hz, self.expected_hz)
+        return frequency_hz
+
+    def must_mirror(self, frequency_hz: float, station: Station | None) -> bool:
+        """Whether a carrier that the search has found belongs on the other side of 0."""
+        if not self._has_many_aliases or station is None:
+            return False
+        carriers_hz = [other.carrier_hz for other in self.stations if other.name == station.name]
+        aliases_hz = [alias_hz(hz, self.samp_rate, self.iq) for hz in carriers_hz]
+        nearest_hz = min(aliases_hz, key=lambda hz: abs(abs(hz) - abs(frequency_hz)), default=0)
+        return nearest_hz * frequency_hz < 0
 
     def as_reported(self, frequency_hz: float) -> float:
         """The frequency as a spectrum of the input shows it."""

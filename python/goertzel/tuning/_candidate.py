@@ -1,123 +1,170 @@
-"""A close look at one line of the spectrum: its frequency, its keying and its phase code."""
+"""A close look at one line of the spectrum: its track, its strength and its keying."""
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from ..stations import DCF77
-from ._converter import Converter, envelope_stages
-from ._keying import Keying, blank, measure_keying, without_neighbours
+from .._dsp.cleaner import BLOCK, BLOCKS_PER_S, Cleaner
+from .._dsp.near_line import WINDOW_S, fit_near_line
+from .._dsp.recovery import group_means, near_line_samples
+from .._dsp.tracker import GROUP, Tracker
+from ..stations import STATIONS, Station
+from ._keying import Verdict, judge_keying
+from ._survey import decibels
 
-_CODE = DCF77.keying.chips
-assert _CODE
-CHIP_S, CHIPS, CODE_S, CODE_START_S = _CODE.chip_s, _CODE.signs, _CODE.duration_s, _CODE.start_s
-_PULL_IN_HZ = 12.0
-_FASTEST_DRIFT_HZ_PER_S = 2.0
-_DRIFT_STEPS = 24  # on each side of none
+RECOGNISED = tuple({station.name: station for station in STATIONS.values()}.values())
 
-_CODE_SEARCH_S = 0.03  # on each side of where the drop puts it
-_CLOCK_ERROR = 1100e-6
-_CODE_FALSE_ALARM = 1e-12  # for each lag and clock error tried
+_USUAL_MEAN_LEVEL = 0.85
+_FASTEST_DRIFT_HZ_PER_S = 5.0
+_LONGEST_DRIFT_HZ = 200.0
+_DRIFT_FRAME_S = 0.5
+_END_ERROR_BINS = 3  # of the survey's frequency, in bins of 1 Hz
+_DRIFT_SIGMAS = 2.0  # of one frame's score, times the root of their number
+_SLOPE_S = 10  # the least from which a track's end is fitted
+_LEAST_DRIFT_HZ = 0.8  # over that time
+_REVERSING_LEAD = 5.0
+
+
+@dataclass(frozen=True)
+class Track:
+    frequency_hz: float
+    drift_hz_per_s: float
+
+    def after(self, time_s: float) -> "Track":
+        return Track(self.frequency_hz + self.drift_hz_per_s * time_s, self.drift_hz_per_s)
+
+    def mirrored(self) -> "Track":
+        return Track(-self.frequency_hz, -self.drift_hz_per_s)
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A line that drops once a second."""
+    verdict: Verdict
+    duration_s: float  # of the samples examined
+    first: Track  # at their start
+    last: Track  # and at their end
+    amplitude: float  # the mean
+    cn0_db_hz: float
+    interference: str
 
-    frequency_hz: float  # at the end of the samples examined
-    drift_hz_per_s: float
-    keying: Keying
-    has_phase_code: bool
+
+def full_cn0_db_hz(level: float, noise_density: float, station: Station | None) -> float:
+    mean_level = station.mean_level if station else _USUAL_MEAN_LEVEL
+    return decibels((level / mean_level) ** 2 / noise_density)
 
 
-def examine(baseband: np.ndarray, rate: float, centre_hz: float) -> Candidate | None:
-    """The keyed carrier near 0 in a few seconds of baseband taken at `centre_hz`, if any."""
-    baseband = np.concatenate([blank(part) for part in np.array_split(baseband, 8)])
-    converter = Converter(rate, envelope_stages(rate))
-    envelope = converter.process(baseband).astype(complex)
-    times_s = np.arange(len(envelope)) / converter.rate
-    frequency_hz, drift_hz_per_s = _fit_chirp(envelope, times_s, converter.rate)
-    phase = 2 * np.pi * times_s * (frequency_hz + drift_hz_per_s / 2 * times_s)
-    envelope = without_neighbours(envelope * np.exp(-1j * phase), converter.rate)
+def examine(baseband: np.ndarray, rate: float, centre_hz: float) -> Candidate:
+    """The carrier that ends near 0 Hz in `baseband`, which was taken at `centre_hz`."""
+    duration_s = len(baseband) / rate
+    drift_hz_per_s = _find_drift(baseband, rate)
+    if drift_hz_per_s:
+        to_end_s = np.arange(-len(baseband), 0) / rate
+        baseband = baseband * np.exp(-1j * np.pi * drift_hz_per_s * to_end_s**2)
+    cleaner = Cleaner(rate)
+    blocks, near_line = _clean(baseband, cleaner)
 
-    # A mean over one second follows fades and wander, and is blind to the keying.
-    second = np.ones(round(converter.rate))
-    reference = np.convolve(envelope, second, "same")
-    reference /= np.convolve(np.ones(len(envelope)), second, "same")
-    in_phase = (envelope * np.exp(-1j * np.angle(reference))).real
-    keying = measure_keying(in_phase, abs(reference), times_s)
-    if keying is None or not keying.dips:
-        return None
+    view = _View(blocks, cleaner.rate, reverses=False)
+    if not (view.verdict.station or (view.verdict.steady and view.is_whole)):
+        reversing = _View(blocks, cleaner.rate, reverses=True)
+        station, evidence = reversing.verdict.likeliest, reversing.verdict.evidence
+        if evidence > view.verdict.evidence + _REVERSING_LEAD and (
+            station is None or station.keying.reverses_phase
+        ):
+            view = reversing
 
-    phase += np.unwrap(np.angle(reference))
-    phase = np.interp(np.arange(len(baseband)) / rate, times_s, phase).astype(np.float32)
-    quadrature = baseband.imag * np.cos(phase) - baseband.real * np.sin(phase)
+    def track(time_s: float) -> Track:
+        residual = view.track(time_s)
+        return Track(
+            centre_hz + drift_hz_per_s * (time_s - duration_s) + residual.frequency_hz,
+            drift_hz_per_s + residual.drift_hz_per_s,
+        )
+
+    density = view.tracker.noise_density
     return Candidate(
-        frequency_hz=centre_hz + frequency_hz + drift_hz_per_s * len(baseband) / rate,
-        drift_hz_per_s=drift_hz_per_s,
-        keying=keying,
-        has_phase_code=_has_phase_code(_without_tones(quadrature, rate), rate, keying.edge_s),
+        verdict=view.verdict,
+        duration_s=duration_s,
+        first=track(0),
+        last=track(duration_s),
+        amplitude=view.level,
+        cn0_db_hz=full_cn0_db_hz(view.level, density or math.inf, view.verdict.likeliest),
+        interference=near_line or cleaner.interference(view.level),
     )
 
 
-def _fit_chirp(envelope: np.ndarray, times_s: np.ndarray, rate: float) -> tuple[float, float]:
-    """The first frequency and the drift of the strongest line."""
-    # Pairs are added to halve the work; a line so near 0 Hz loses nothing by it.
-    envelope = envelope[:-1:2] + envelope[1::2]
-    middle_s = times_s[-1] / 2
-    from_middle_s = times_s[: 2 * len(envelope) : 2] - middle_s
-    step = min(0.5 / middle_s**2, _FASTEST_DRIFT_HZ_PER_S / _DRIFT_STEPS)
-    one_step = np.exp(-1j * np.pi * step * from_middle_s**2)
-    rising = np.cumprod(np.broadcast_to(one_step, (_DRIFT_STEPS, len(envelope))), axis=0)
-    chirps = np.vstack([rising[::-1].conj(), np.ones(len(envelope)), rising])
+def _find_drift(baseband: np.ndarray, rate: float) -> float:
+    """The slope of the best straight track through a spectrogram that ends near 0 Hz."""
+    from scipy import fft
 
-    size = 2 ** math.ceil(math.log2(2 * len(envelope)))
-    frequencies_hz = np.fft.fftfreq(size, 2 / rate)
-    near = abs(frequencies_hz) <= _PULL_IN_HZ
-    magnitudes = abs(np.fft.fft(chirps * envelope, size)[:, near])
-    row, column = np.unravel_index(np.argmax(magnitudes), magnitudes.shape)
-    drift_hz_per_s = float(step * (row - _DRIFT_STEPS))
-    return float(frequencies_hz[near][column] - drift_hz_per_s * middle_s), drift_hz_per_s
-
-
-def _without_tones(samples: np.ndarray, rate: float) -> np.ndarray:
-    """Weights down the parts of the spectrum that stand above the rest."""
-    size = 2 ** math.ceil(math.log2(len(samples)))
-    spectrum = np.fft.rfft(samples, size)
-    groups = spectrum[:-1].reshape(-1, max(8, size // 512))
-    powers = np.mean(abs(groups) ** 2, axis=1)
-    usual = 2 * np.median(powers[: round(len(powers) * min(1, 2 / CHIP_S / rate))])
-    groups *= (usual / np.maximum(powers, usual))[:, None]
-    return np.fft.irfft(spectrum)[: len(samples)]
+    length, size = round(_DRIFT_FRAME_S * rate), fft.next_fast_len(round(rate))
+    count = len(baseband) // length
+    frames = np.nan_to_num(baseband[len(baseband) - count * length :]).reshape(count, length)
+    bin_hz = rate / size
+    reach = min(round(_LONGEST_DRIFT_HZ / bin_hz) + _END_ERROR_BINS + 1, size // 2)
+    window = np.sin(np.pi * (np.arange(length, dtype=np.float32) + 0.5) / length)
+    power = abs(fft.fft(frames * window, size)[:, np.arange(-reach, reach + 1)]).astype(float) ** 2
+    floor = np.median(power[:, :: 1 + reach // 16])
+    if not 0 < floor < math.inf:
+        return 0.0
+    scores = np.log1p(power / floor)
+    ages_s = (count - 0.5 - np.arange(count)) * length / rate
+    most = min(int(_FASTEST_DRIFT_HZ_PER_S * ages_s[0] / bin_hz), reach - _END_ERROR_BINS - 1)
+    slopes = np.arange(-most, most + 1) / ages_s[0]  # bins a second
+    columns = reach - np.rint(np.outer(slopes, ages_s)).astype(int)
+    ends = range(-_END_ERROR_BINS, _END_ERROR_BINS + 1)
+    totals = np.max([scores[np.arange(count), columns + end].sum(axis=1) for end in ends], axis=0)
+    best = int(np.argmax(totals))
+    drifts = totals[best] > totals[most] + _DRIFT_SIGMAS * 0.5 * math.sqrt(count)
+    return float(slopes[best] * bin_hz) if drifts else 0.0
 
 
-@lru_cache(maxsize=4)
-def _code_waveform(rate: float) -> np.ndarray:
-    return CHIPS[(np.arange(int(CODE_S * rate)) / (rate * CHIP_S)).astype(int)]
+def _clean(baseband: np.ndarray, cleaner: Cleaner) -> tuple[np.ndarray, str]:
+    """[block, sample] without interference, and the line beside the carrier if there was one."""
+    size = cleaner.block_size
+    whole = baseband[: len(baseband) // size * size].reshape(-1, size)
+    blocks = np.array([block for raw in whole if (block := cleaner.process(raw)) is not None])
+    mean_rate, description = cleaner.rate / GROUP, ""
+    for part in np.array_split(blocks, math.ceil(len(blocks) / (WINDOW_S * BLOCKS_PER_S))):
+        if line := fit_near_line(group_means(part), mean_rate, cleaner.noise_density * mean_rate):
+            part -= near_line_samples(line, 0, part.size, cleaner.rate).reshape(part.shape)
+            description = f"a steady line {decibels(abs(line.amplitude / line.carrier) ** 2):.0f} dB"
+            description += " above a carrier, and right beside it"
+    return blocks, description
 
 
-def _has_phase_code(quadrature: np.ndarray, rate: float, edge_s: float) -> bool:
-    """Adds up the code's correlation power over the seconds, for every lag and clock error."""
-    code = _code_waveform(rate)
-    lags = round(2 * _CODE_SEARCH_S * rate)
-    first_s = (edge_s + CODE_START_S - _CODE_SEARCH_S) % 1
-    starts = np.round(np.arange(first_s, len(quadrature) / rate) * rate).astype(int)
-    starts = starts[starts + len(code) + lags <= len(quadrature)]
-    count = len(starts)
-    if count == 0:
-        return False
-    size = 2 ** math.ceil(math.log2(len(code) + lags))
-    spectra = np.fft.rfft(quadrature[starts[:, None] + np.arange(len(code) + lags)], size)
-    powers = np.fft.irfft(spectra * np.fft.rfft(code, size).conj()) ** 2
-    noise = np.mean(powers[:, lags:], axis=1, keepdims=True)  # the lags where it cannot be
-    powers = powers[:, :lags] / np.where(noise > 0, noise, np.inf)
+class _View:
+    """The blocks as one kind of tracker sees them."""
 
-    most = math.ceil(_CLOCK_ERROR * count * rate)
-    slides = np.outer(np.arange(-most, most + 1, 2), np.linspace(-0.5, 0.5, count))
-    columns = (np.round(slides).astype(int)[:, :, None] + np.arange(lags)) % lags
-    best = powers[np.arange(count)[:, None], columns].sum(axis=1).max()
-    # Chernoff's bound on the tail of a chi-square with `count` degrees of freedom.
-    surprise = (best - count - count * math.log(best / count)) / 2 if best > count else 0.0
-    return bool(surprise > -math.log(_CODE_FALSE_ALARM))
+    def __init__(self, blocks: np.ndarray, rate: float, reverses: bool) -> None:
+        self.tracker = Tracker(rate, reverses, memory_s=len(blocks) // BLOCKS_PER_S + 1)
+        for means in group_means(blocks).reshape(len(blocks), -1):
+            self.tracker.push(means)
+        turned = blocks.copy()
+        for number, block in enumerate(turned):
+            self.tracker.derotate(number, block)
+        followed = np.flatnonzero(turned.any(axis=1))
+        first = followed[0] if len(followed) and self.tracker.level else len(blocks)
+        self.is_whole = first < len(blocks) / 2
+        self.level = self.tracker.level
+        self.verdict = judge_keying(turned[first:].ravel(), rate, RECOGNISED, reverses)
+
+        phasors = (blocks[first:, ::GROUP] * turned[first:, ::GROUP].conj()).ravel()
+        self._frequencies_hz = np.angle(phasors[1:] * phasors[:-1].conj()) * rate / GROUP / (2 * np.pi)
+        self._times_s = (first * BLOCK + GROUP * np.arange(len(self._frequencies_hz))) / rate
+
+    def track(self, time_s: float) -> Track:
+        """At one end of the blocks."""
+        if len(self._times_s) < BLOCK // GROUP * 2:
+            return Track(0.0, 0.0)
+        distances_s = abs(self._times_s - time_s)
+        near = distances_s < distances_s.min() + max(_SLOPE_S, np.ptp(self._times_s) / 3)
+        times_s, frequencies_hz = self._times_s[near], self._frequencies_hz[near]
+        middle_hz = np.median(frequencies_hz)
+        # A jump in the phase is no frequency.
+        spread_hz = 4 * np.median(abs(frequencies_hz - middle_hz))
+        frequencies_hz = np.clip(frequencies_hz, middle_hz - spread_hz, middle_hz + spread_hz)
+        from_middle_s = times_s - times_s.mean()
+        slope = float(np.sum(from_middle_s * frequencies_hz) / np.sum(from_middle_s**2))
+        if abs(slope) * np.ptp(times_s) < _LEAST_DRIFT_HZ:
+            slope = 0.0
+        return Track(float(frequencies_hz.mean()), slope).after(time_s - float(times_s.mean()))

@@ -1,7 +1,6 @@
 """Filter designs for the C++ down-converter, and a wrapper that speaks in Hz."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
@@ -64,11 +63,3 @@ def low_pass_stages(
     if first == 1:
         return (sharp,)
     return (first, _low_pass(samp_rate, pass_hz, middle_rate - stop_hz, 1.0)), sharp
-
-
-@lru_cache(maxsize=16)
-def envelope_stages(baseband_rate: float) -> Stages:
-    """To 100 samples a second or a few more, through a window short enough to show the drops."""
-    decimation = int(baseband_rate // 100)
-    taps = np.hanning(2 * round(1.5 * decimation) + 1)
-    return ((decimation, (taps / taps.sum()).tolist()),)

@@ -1,130 +1,159 @@
-"""Follows a carrier that has been found, and steers the oscillator after it."""
+"""Follows a carrier that has been found, steers the oscillator after it, and keeps checking it."""
 
 from collections import deque
 
 import numpy as np
 
-from ._converter import Converter, envelope_stages
-from ._keying import SHALLOWEST_LEVEL, blank, measure_keying, without_neighbours
-from ._search import STEPS_PER_S
+from .._dsp.cleaner import BLOCK, BLOCKS_PER_S
+from .._dsp.recovery import CarrierRecovery
+from ..stations import Station
+from ._candidate import RECOGNISED, Candidate, Track, full_cn0_db_hz
+from ._keying import judge_keying
+from ._survey import STEPS_PER_S
 
-_REACH_HZ = 8.0
-_GRID_HZ = np.arange(-_REACH_HZ, _REACH_HZ, 0.125)
-_SEEN_SNR = 9.0  # of one second's line; it equals C/N0 in Hz, less a little
-_STRONG_SNR = 600.0
 _STRONG_DB_HZ = 30.0
-_WEAK_GATE_HZ = 1.0  # a faint line further than this from the forecast is taken for noise
-_LONGEST_STEP_HZ = 0.19
+_FADED_AFTER_S = 2
 _LOST_AFTER_S = 10
-_WEAK_LOST_AFTER_S = 40  # a weak carrier has more likely faded than moved
-_KEYING_WINDOW_S = 16
-_KEYING_INTERVAL_S = 4
+_WEAK_LOST_AFTER_S = 60  # a weak carrier has more likely faded than moved
+
+# The oscillator stands still until the carrier has left a dead band. From then on it moves
+# smoothly, over a time that grows as the carrier weakens: the receiver must follow every move.
+_DEAD_BAND_HZ, _WEAK_DEAD_BAND_HZ = 1.0, 3.5
+_SMOOTHING_ENERGY = 300.0  # C/N0 times that time
+_SMOOTHING_S = (1.2, 40.0)
+_LARGEST_INNOVATION_HZ = 3.0
+
+_CHECK_ENERGY = 600.0  # C/N0 times the seconds in a check of the keying
+_CHECK_S = (6, 256)
+_CHECK_DUTY = 0.6
+_FLAT = 0.15  # of the level: how far a steady line varies from block to block
+_UNKEYED_CHECKS, _UNKEYED_S = 3, 30  # of a line that is not steady either
 
 
 class Follower:
-    """Measures the carrier once a second, and smooths that with an alpha-beta filter."""
+    """Is fed the tuner's own output, step by step."""
 
     def __init__(
         self,
         baseband_rate: float,
+        stations: tuple[Station, ...],
+        found: Candidate,
+        track: Track,
         oscillator_hz: float,
-        carrier_hz: float,
-        drift_hz_per_s: float,
-        cn0_db_hz: float,
     ) -> None:
         self.oscillator_hz = oscillator_hz
-        self.carrier_hz = carrier_hz
-        self.cn0_db_hz = cn0_db_hz
-        self._drift_hz_per_s = drift_hz_per_s
-        self._envelope = Converter(baseband_rate, envelope_stages(baseband_rate))
-        most = int(1.1 * self._envelope.rate) + 2
-        self._tones = np.exp(
-            -2j * np.pi * np.outer(_GRID_HZ, np.arange(most) / self._envelope.rate)
-        )
-        self._baseband: list[np.ndarray] = []
-        self._oscillator_steps_hz: list[float] = []
-        self._seconds: deque[np.ndarray] = deque(maxlen=_KEYING_WINDOW_S)
-        self._envelope_count = 0
-        self._age_s = 0
-        self._unseen_s = 0
-        self._keyed = True
+        self.carrier_hz = track.frequency_hz
+        self.cn0_db_hz = found.cn0_db_hz
+        self.amplitude = found.amplitude
+        self.likeliest = found.verdict.likeliest
+        self.station = found.verdict.station  # if it is sure
+        self.is_another_station = False
+        self._stations = stations
+        self._drift_hz_per_s = track.drift_hz_per_s
+        self._moving = track.drift_hz_per_s != 0
+        self._reverses = bool(self.likeliest and self.likeliest.keying.reverses_phase)
+        self._recovery = CarrierRecovery(baseband_rate, self._reverses)
+        self._oscillator_history_hz: deque[float] = deque([oscillator_hz], maxlen=STEPS_PER_S)
+        self._steps = 0
+        self._seen_s = self._keyed_s = 0.0
+        self._ever_seen = False
+        self._turned: deque[np.ndarray] = deque(maxlen=_CHECK_S[1] * BLOCKS_PER_S)
+        self._next_check_s = self._check_window_s if self.station else 2 * found.duration_s
+        self._unkeyed_checks = 0
+        self._unkeyed = False
 
     @property
     def lost(self) -> bool:
         patience_s = _LOST_AFTER_S if self._strong else _WEAK_LOST_AFTER_S
-        return self._unseen_s >= patience_s or not self._keyed
+        return self._now_s - self._seen_s >= patience_s or self._unkeyed or self.is_another_station
 
     @property
     def faded(self) -> bool:
-        return self._unseen_s > 2
+        return self._ever_seen and self._now_s - self._seen_s > _FADED_AFTER_S
+
+    @property
+    def interference(self) -> str:
+        return self._recovery.interference
+
+    @property
+    def _now_s(self) -> float:
+        return self._steps / STEPS_PER_S
 
     @property
     def _strong(self) -> bool:
         return self.cn0_db_hz > _STRONG_DB_HZ
 
+    @property
+    def _smoothing_s(self) -> float:
+        return self._time_for(_SMOOTHING_ENERGY, *_SMOOTHING_S)
+
+    @property
+    def _check_window_s(self) -> float:
+        return self._time_for(_CHECK_ENERGY, *_CHECK_S)
+
+    def _time_for(self, energy: float, shortest_s: float, longest_s: float) -> float:
+        return min(max(energy / 10 ** (self.cn0_db_hz / 10), shortest_s), longest_s)
+
     def feed(self, baseband: np.ndarray) -> None:
-        self._baseband.append(baseband)
-
-    def end_step(self) -> None:
-        """Sets `oscillator_hz` for the next step."""
-        self._oscillator_steps_hz.append(self.oscillator_hz)
+        """A whole step's output. Sets `oscillator_hz` for the next."""
+        self._steps += 1
         self.carrier_hz += self._drift_hz_per_s / STEPS_PER_S
-        if len(self._oscillator_steps_hz) == STEPS_PER_S:
-            self._end_second()
-
-        # The oscillator trails the carrier on a slack rope. A weak carrier gets more slack,
-        # and a slower pull, because the receiver's narrow loop must follow every move.
-        strong = self._strong
-        slack_hz = 1.0 if strong else 2.5
-        longest_hz = abs(self._drift_hz_per_s) / STEPS_PER_S + (0.1 if strong else 0.001)
-        error_hz = self.carrier_hz - self.oscillator_hz
-        move_hz = min(abs(error_hz) - slack_hz, longest_hz, _LONGEST_STEP_HZ)
-        if move_hz > 0:
-            self.oscillator_hz += move_hz if error_hz > 0 else -move_hz
-
-    def _end_second(self) -> None:
-        envelope = self._envelope.process(blank(np.concatenate(self._baseband))).astype(complex)
-        oscillator_hz = sum(self._oscillator_steps_hz) / STEPS_PER_S
-        self._baseband.clear()
-        self._oscillator_steps_hz.clear()
-        times_s = (self._envelope_count + np.arange(len(envelope))) / self._envelope.rate
-        self._envelope_count += len(envelope)
-
-        line = np.einsum("ij,j", self._tones[:, : len(envelope)], envelope) / len(envelope)
-        peak = 1 + int(np.argmax(abs(line[1:-1])))
-        before, amplitude, after = abs(line[peak - 1 : peak + 2])
-        if not amplitude > max(before, after):
-            self._unseen_s += 1
-            return
-        between = (after - before) / (2 * amplitude - before - after) / 2
-        residual_hz = _GRID_HZ[peak] + between * (_GRID_HZ[1] - _GRID_HZ[0])
-        steady = envelope * self._tones[peak, : len(envelope)] * line[peak].conj() / amplitude
-        steady = without_neighbours(steady, self._envelope.rate)
-        # In quadrature there is no keying, only noise and a little of the code.
-        density = 4 * np.mean(steady.imag**2) / self._envelope.rate
-        snr = amplitude**2 / max(density, 1e-9 * amplitude**2)
-        self._correct(float(oscillator_hz + residual_hz), float(snr))
-
-        self._seconds.append(np.array([steady.real, np.full(len(steady), amplitude), times_s]))
-        self._age_s += 1
-        if self._age_s % _KEYING_INTERVAL_S == 0:
+        for block in self._recovery.feed(baseband):
+            if self._recovery.tracker.level:
+                self._measure(block)
+        if self.faded:
+            self._drift_hz_per_s *= 1 - 1 / (_WEAK_LOST_AFTER_S * STEPS_PER_S)
+        if self._now_s >= self._next_check_s:
             self._check_keying()
 
-    def _correct(self, measured_hz: float, snr: float) -> None:
-        surprise_hz = measured_hz - (self.carrier_hz - self._drift_hz_per_s / 2)
-        gate_hz = _WEAK_GATE_HZ + 0.1 * min(self._unseen_s, _LOST_AFTER_S)
-        if snr < _SEEN_SNR or (snr < 3 * _SEEN_SNR and abs(surprise_hz) > gate_hz):
-            self._unseen_s += 1
-            return
-        self._unseen_s = 0
-        alpha = min(max((snr / _STRONG_SNR) ** 0.5, 0.25), 0.85)
-        beta = alpha**2 / (2 - alpha)
-        self._drift_hz_per_s += beta * surprise_hz
-        self.carrier_hz += (alpha + beta / 2) * surprise_hz
+        error_hz = self.carrier_hz - self.oscillator_hz
+        self._moving |= abs(error_hz) > (_DEAD_BAND_HZ if self._strong else _WEAK_DEAD_BAND_HZ)
+        if self._moving:
+            slew_hz_per_s = self._drift_hz_per_s + error_hz / (2 * self._smoothing_s)
+            self.oscillator_hz += slew_hz_per_s / STEPS_PER_S
+        self._oscillator_history_hz.append(self.oscillator_hz)
+
+    def _measure(self, block: np.ndarray) -> None:
+        """An alpha-beta filter on the carrier's frequency in the input."""
+        recovery, tracker = self._recovery, self._recovery.tracker
+        self._seen_s, self._ever_seen = self._now_s, True
+        age_s = self._now_s - recovery.blocks * BLOCK / recovery.rate
+        history_hz = self._oscillator_history_hz
+        then_hz = history_hz[-min(1 + int(age_s * STEPS_PER_S), len(history_hz))]
+        predicted_hz = self.carrier_hz - self._drift_hz_per_s * age_s
+        innovation_hz = then_hz + tracker.frequency_hz - predicted_hz
+        innovation_hz = min(max(innovation_hz, -_LARGEST_INNOVATION_HZ), _LARGEST_INNOVATION_HZ)
+        gain = 1 / (BLOCKS_PER_S * self._smoothing_s)
+        self.carrier_hz += 2 * gain * innovation_hz
+        self._drift_hz_per_s += gain**2 * BLOCKS_PER_S * innovation_hz
+
+        if self._now_s > _CHECK_S[0]:  # until then, the search's figures are the better
+            self.amplitude = tracker.level
+            cn0_db_hz = full_cn0_db_hz(tracker.level, tracker.noise_density, self.likeliest)
+            self.cn0_db_hz += (cn0_db_hz - self.cn0_db_hz) / (2 * BLOCKS_PER_S)
+        if not self.station or self._now_s > self._next_check_s - self._check_window_s:
+            tracker.derotate(recovery.blocks - 1, block)
+            self._turned.append(block)
 
     def _check_keying(self) -> None:
-        """Also lets go of a steady spur that the carrier has drifted across, or has left behind."""
-        keying = measure_keying(*np.concatenate(self._seconds, axis=1))
-        if keying is not None and self._unseen_s == 0:
-            self.cn0_db_hz = keying.cn0_db_hz
-            self._keyed = keying.drop_level - 3 * keying.drop_error < SHALLOWEST_LEVEL
+        """Lets go of a spur that the carrier has left behind, and of another station."""
+        sure = self.station
+        carrier = np.concatenate([np.zeros(0, complex), *self._turned])
+        stations = (sure,) if sure else RECOGNISED
+        verdict = judge_keying(carrier, self._recovery.rate, stations, self._reverses, not sure)
+        if verdict.keyed:
+            self._keyed_s, self._unkeyed_checks = self._now_s, 0
+        elif not self.faded:
+            self._unkeyed_checks += 1
+            long_ago = self._now_s - self._keyed_s > _UNKEYED_S
+            flat = verdict.steady and np.std(carrier.real.reshape(-1, BLOCK).mean(axis=1)) < _FLAT * self.amplitude
+            self._unkeyed = flat or (long_ago and self._unkeyed_checks >= _UNKEYED_CHECKS)
+        if not sure and (station := verdict.station):
+            self.station = self.likeliest = station
+            self.is_another_station = not verdict.is_one_of(self._stations)
+            self._unkeyed = station.keying.reverses_phase != self._reverses  # so start afresh
+        if self.station:
+            self._turned.clear()
+            self._next_check_s = self._now_s + self._check_window_s / _CHECK_DUTY
+        else:
+            self._next_check_s = self._now_s + min(self._now_s / 2, _CHECK_S[1] / 4)

@@ -1,123 +1,256 @@
-"""Measurements on a carrier's envelope: does it drop once a second, and how far?"""
+"""Which station, if any, is a carrier keyed like? Everything is in natural log odds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-SHALLOWEST_LEVEL = 0.85  # of a drop that counts as one
+from .._dsp.peaks import fold
+from ..stations import Station
+from ._phase_keying import BINS, CLOCK_ERROR, chip_evidence, ramp_evidence
 
-_SLOTS = 100  # of 10 ms
-_EDGE = np.zeros(_SLOTS)
-_EDGE[-10:], _EDGE[:10], _EDGE[10:20] = 1.3, -1.0, -0.3
-_EDGE_AT_EACH_SLOT = np.array([np.roll(_EDGE, slot) for slot in range(_SLOTS)])
-_BLANKING_RATIO = 2.8  # of the magnitude's upper quartile: 3.3 times the rms of noise
-_NOISE_LAG = 4  # envelope samples this far apart share no noise
+KEYED = 15.0  # against a steady carrier, with every place of the second tried
+_STEADY = -10.0
+_SURE = 6.0  # against the next likeliest station
+_MOST_A_SECOND = 14.0  # beyond it, a glitch is likelier
 
-
-def blank(samples: np.ndarray) -> np.ndarray:
-    """A copy with zeros in place of impulses and of samples that are not finite."""
-    magnitudes = np.abs(samples)
-    some = magnitudes[:: len(samples) // 256 | 1]
-    if len(some) == 0:
-        return samples
-    quartile = 3 * len(some) // 4
-    limit = _BLANKING_RATIO * np.partition(some, quartile)[quartile]
-    return np.where(magnitudes < limit, samples, 0)
-
-
-def without_neighbours(envelope: np.ndarray, rate: float) -> np.ndarray:
-    """Takes out lines near a carrier at 0 Hz that neither its keying nor noise can have made."""
-    spectrum = np.fft.fft(envelope)
-    magnitudes = abs(spectrum)
-    distances_hz = abs(np.fft.fftfreq(len(envelope), 1 / rate))
-    # The drops' harmonics stay under 0.27 / f of the carrier; twice that leaves room for fades.
-    sidebands = 0.54 * magnitudes[distances_hz < 0.5].max() / np.maximum(distances_hz, 1e-9)
-    noise = 4 * np.partition(magnitudes, len(envelope) // 2)[len(envelope) // 2]
-    foreign = (distances_hz > 5) & (magnitudes > sidebands + noise)
-    return np.fft.ifft(np.where(foreign, 0, spectrum)) if foreign.any() else envelope
-
-
-def decibels(ratio: float) -> float:
-    return 10 * math.log10(min(max(ratio, 1e-3), 1e12))
+_TENTH = BINS // 10
+# How far gain control and filters may bend each bin of a tenth of a second, which begins and
+# ends on an edge.
+_BENDING = np.array([1, 0.3, *[0.2] * (_TENTH - 4), 0.3, 1])
+_COMMON_SHARE, _COMMON_WEIGHT = 0.2, 0.45  # the data decide among common shapes, not the station
+_FADE_S = 5
+_LEVEL_ENERGY = 200  # C/N0 times the seconds from which a level is taken
+_REVERSAL_BINS = 31
+# Emulators send no phase code, and some switch the carrier off.
+_NO_CODE_PRIOR = math.log(0.1)
+_SWITCHED_OFF_PRIOR = math.log(0.3)
+_DIP_BINS, _DIP_DEPTH, _DIP_SIGMAS, _DIP_SECONDS = 3, 0.25, 7, 16
 
 
 @dataclass(frozen=True)
-class Keying:
-    """An envelope folded at one second. Levels are shares of the full carrier."""
-
-    edge_s: float  # where in the second the drop begins
-    drop_level: float
-    drop_error: float  # the standard error of `drop_level`
-    ripple: float  # how far the level strays where DCF77 is steady, beyond what noise explains
-    skips_a_drop: bool  # as DCF77 does in second 59, and MSF never
-    cn0_db_hz: float
+class Verdict:
+    evidence: float = 0.0  # that it is keyed as a station is
+    odds: dict[Station, float] = field(default_factory=dict)  # the likeliest has 0
+    dips: bool = False  # once a second, but too briefly for any station: fast gain control
+    has_chips: bool = False
 
     @property
-    def dips(self) -> bool:
-        """Enough to look for the phase code, even if a fast AGC has filled in most of the drop."""
-        return (
-            self.drop_level < min(SHALLOWEST_LEVEL, 1 - 4.5 * self.drop_error) and self.ripple < 0.6
+    def keyed(self) -> bool:
+        return self.evidence > KEYED or self.dips
+
+    @property
+    def steady(self) -> bool:
+        return self.evidence < _STEADY and not self.dips
+
+    @property
+    def likeliest(self) -> Station | None:
+        return max(self.odds, key=self.odds.__getitem__) if self.keyed and self.odds else None
+
+    @property
+    def station(self) -> Station | None:
+        """If it is sure."""
+        best = self.likeliest
+        return best if best and self.odds_for((best,)) > _SURE else None
+
+    def odds_for(self, stations: tuple[Station, ...]) -> float:
+        """That it is one of these rather than another."""
+        names = {station.name for station in stations}
+        inside, outside = (
+            max((o for s, o in self.odds.items() if (s.name in names) == side), default=-math.inf)
+            for side in (True, False)
         )
+        return inside - outside if self.odds else 0.0
 
-    @property
-    def is_clearly_keyed(self) -> bool:
-        deep = -0.2 - 3 * self.drop_error < self.drop_level < min(0.6, 1 - 7 * self.drop_error)
-        return deep and self.ripple < 0.3
-
-    @property
-    def keeps_some_carrier(self) -> bool:
-        """DCF77 drops to 15 %, where MSF switches off."""
-        return self.drop_level > max(0.07, 5 * self.drop_error)
+    def is_one_of(self, stations: tuple[Station, ...]) -> bool:
+        return self.keyed and self.odds_for(stations) > _SURE
 
 
-def measure_keying(
-    in_phase: np.ndarray, amplitude: np.ndarray, times_s: np.ndarray
-) -> Keying | None:
-    """Folds at least two seconds of envelope, weighted by the carrier's local mean `amplitude`."""
-    weights = amplitude**2
-    weighted = in_phase * amplitude
-    if not 0 < weights.sum() < math.inf:
-        return None
-    slots = (times_s * _SLOTS + 0.5).astype(int) % _SLOTS
-    fold = np.bincount(slots, weighted, _SLOTS)
-    fold_weights = np.bincount(slots, weights, _SLOTS)
-    profile = fold / (fold_weights + 1e-6 * fold_weights.max())
-    # Not `@`: BLAS would wake its threads, which then spin for longer than all this takes.
-    edge = int(np.argmax(np.einsum("ij,j", _EDGE_AT_EACH_SLOT, profile)))
-    fold, fold_weights = np.roll(fold, -edge), np.roll(fold_weights, -edge)
-    slots = (slots - edge) % _SLOTS
+@dataclass(frozen=True)
+class _Pattern:
+    """One way in which a station's amplitude may be keyed."""
 
-    # The drop's slots stay clear of both edges; MSF's longest ordinary drop ends at slot 30.
-    in_drop = (slots >= 3) & (slots < 8)
-    steady = (slots >= 33) & (slots < 98 - _NOISE_LAG)
-    steady &= times_s > 0.03  # the filter was still filling
-    tenths = fold_weights[27:97].reshape(7, 10).sum(axis=1)
-    drop_weight = fold_weights[3:8].sum()
-    full = fold[33:98].sum() / fold_weights[33:98].sum() if tenths.all() else 0.0
-    if not (full > 0 and drop_weight > 0):
-        return None
+    station: Station
+    levels: np.ndarray  # [shape, tenth], with a mean of 1
+    log_weights: np.ndarray
+    switched_off: bool = False
 
-    # The phase code is in quadrature, so these differences hold only noise.
-    differences = (in_phase[_NOISE_LAG:] - in_phase[:-_NOISE_LAG])[steady[:-_NOISE_LAG]]
-    variance = float(np.mean(differences**2)) / 2
-    rate = (len(times_s) - 1) / (times_s[-1] - times_s[0])
-    density = 4 * variance / rate  # the envelope's filter passes half its rate, in two parts
 
-    def error(weight: np.ndarray) -> np.ndarray:
-        return np.sqrt(density * rate / 2 / weight) / full
+@lru_cache
+def _patterns(stations: tuple[Station, ...]) -> list[_Pattern]:
+    patterns = []
+    for station in stations:
+        if station.keying.keys_amplitude:
+            shapes, shares = station.shapes(10)
+            levels = shapes.real.astype(np.float32)
+            weights = np.log(np.where(shares > _COMMON_SHARE, _COMMON_WEIGHT, shares))
+            mean = float(station.mean_shape(10).real.mean())
+            patterns.append(_Pattern(station, levels / mean, weights.astype(np.float32)))
+            if station.keying.chips:
+                off = np.where(levels > 0.5, levels, 0) / mean
+                patterns.append(replace(patterns[-1], levels=off, switched_off=True))
+    return patterns
 
-    levels = fold[27:97].reshape(7, 10).sum(axis=1) / tenths / full
-    seconds = (times_s - edge / _SLOTS + 1).astype(int)[in_drop]
-    each_weight = np.bincount(seconds, weights[in_drop]) + 1e-9 * drop_weight
-    each_level = np.bincount(seconds, weighted[in_drop]) / each_weight / full
-    clear = error(each_weight) < 0.14
-    dropped, kept = clear & (each_level < 0.4), clear & (abs(each_level - 1) < 0.25)
-    return Keying(
-        edge_s=edge / _SLOTS,
-        drop_level=float(fold[3:8].sum() / drop_weight / full),
-        drop_error=float(error(drop_weight)),
-        ripple=float(np.max(abs(levels - 1) - 3 * error(tenths))),
-        skips_a_drop=bool(np.any(dropped[:-2] & kept[1:-1] & dropped[2:])),
-        cn0_db_hz=decibels(full**2 * weights.mean() / density if density else math.inf),
+
+def judge_keying(
+    carrier: np.ndarray,
+    rate: float,
+    stations: tuple[Station, ...],
+    reverses: bool = False,
+    with_chips: bool = True,
+) -> Verdict:
+    """For a `carrier` at phase 0, or at 0 and π if it `reverses`."""
+    envelope = _Envelope.of(carrier, rate, reverses)
+    if envelope is None:
+        return Verdict()
+    evidence, odds, starts_s = _amplitude_evidence(envelope, _patterns(stations))
+    for station in stations:
+        if not station.keying.keys_amplitude:
+            ramps = ramp_evidence(envelope.quadrature, envelope.noise, station)
+            if ramps > KEYED:
+                return Verdict(ramps, {station: 0.0})
+            evidence = max(evidence, ramps)
+    dips = False
+    if evidence <= KEYED:
+        dip_s = _dip_s(envelope.in_phase)
+        if dip_s is None:
+            return Verdict(evidence)
+        dips, odds, starts_s = True, {}, np.arange(dip_s, len(carrier) / rate)
+
+    totals: dict[Station, float] = {}
+    for (station, switched_off), value in odds.items():
+        prior = _NO_CODE_PRIOR * bool(station.keying.chips) + _SWITCHED_OFF_PRIOR * switched_off
+        totals[station] = max(totals.get(station, -math.inf), value + prior)
+    has_chips = False
+    for station in stations:
+        if with_chips and (chips := station.keying.chips):
+            code = chip_evidence(carrier.imag / envelope.level, rate, starts_s, chips)
+            has_chips = code > KEYED
+            if has_chips:  # gain control may have made the drops look like anything
+                return Verdict(max(evidence, code), {station: 0.0}, has_chips=True)
+            if not dips:
+                totals[station] = max(totals[station], odds[station, False] + code)
+    best = max(totals.values(), default=0)
+    return Verdict(evidence, {s: value - best for s, value in totals.items()}, dips)
+
+
+@dataclass(frozen=True)
+class _Envelope:
+    """BINS a second, over the carrier's local mean."""
+
+    in_phase: np.ndarray
+    quadrature: np.ndarray
+    level: float
+    noise: float  # the variance of either, in one bin
+
+    @classmethod
+    def of(cls, carrier: np.ndarray, rate: float, reverses: bool) -> "_Envelope | None":
+        count = int(len(carrier) / rate * BINS)
+        if count < 2 * BINS:
+            return None
+        edges = np.rint(np.arange(count + 1) * rate / BINS).astype(int)
+        bins = np.add.reduceat(carrier[: edges[-1]], edges[:-1]) / np.diff(edges)
+        if reverses:
+            bins *= np.sign(_moving_mean(bins.real, _REVERSAL_BINS))
+        level = float(bins.real.mean())
+        if not level > 0:
+            return None
+        bins /= level
+        changes = np.diff(bins.real) ** 2
+        noise = float(np.partition(changes, count // 2)[count // 2]) / (2 * 0.455)  # χ²'s median
+        seconds = max(_FADE_S, round(_LEVEL_ENERGY * 2 * noise / BINS))
+        if count > 2 * seconds * BINS:
+            bins /= np.maximum(_moving_mean(bins.real, seconds * BINS), 0.3)
+        return cls(bins.real, bins.imag, level, noise)
+
+
+def _moving_mean(values: np.ndarray, length: int) -> np.ndarray:
+    sums = np.r_[0, np.cumsum(values)]
+    means = (sums[length:] - sums[:-length]) / length
+    return means[np.clip(np.arange(len(values)) - length // 2, 0, len(means) - 1)]
+
+
+def _amplitude_evidence(
+    envelope: _Envelope, patterns: list[_Pattern]
+) -> tuple[float, dict[tuple[Station, bool], float], np.ndarray]:
+    """For the best pattern against none; each one's log likelihood; where the seconds begin."""
+    if not patterns:
+        return -math.inf, {}, np.zeros(0)
+    weights = 1 / (envelope.noise + _BENDING**2)
+    tenths, across = (
+        np.convolve(part, weights / weights.sum(), "valid").astype(np.float32)
+        for part in (envelope.in_phase, envelope.quadrature)
     )
+    # [first bin, tenth] of every second that there might be
+    seconds = sliding_window_view(tenths, BINS - _TENTH + 1)[:, ::_TENTH]
+    # Amplitude keying puts nothing in quadrature, so what is there shows the interference.
+    spoilt = _moving_mean(across**2, BINS - _TENTH)[BINS // 2 :][: len(seconds)]
+    variances = np.maximum(max(1 / weights.sum(), np.median(spoilt)), spoilt / 2).astype(np.float32)
+
+    count = len(seconds) // BINS
+    places = slice(len(seconds) - count * BINS, None)
+    ramp = (np.arange(count) + 0.5) / count - 0.5
+    fits = []
+    for pattern in patterns:
+        rows = np.maximum(_log_odds(seconds[places], variances[places], pattern), -_MOST_A_SECOND)
+        folds, drifts = fold(rows.reshape(count, BINS), CLOCK_ERROR * BINS * count)
+        drift, column = np.unravel_index(np.argmax(folds), folds.shape)
+        starts = places.start + BINS * np.arange(count) + column + np.rint(drifts[drift] * ramp)
+        total = float(folds[drift, column])
+        # What fits anywhere in the second is not keyed by the second.
+        fits.append((total, total - max(0.0, float(np.median(folds[drift]))), starts.astype(int)))
+    best_total, evidence, starts = max(fits, key=lambda fit: fit[0])
+    starts = np.clip(starts, 0, len(seconds) - 1)
+    if evidence <= KEYED or len(patterns) == 1:
+        return evidence, {(p.station, p.switched_off): 0.0 for p in patterns}, starts / BINS
+
+    # Stations that differ little are compared on the same seconds, each at its own best level.
+    each = np.array([_refitted_log_odds(seconds[starts], variances[starts], p) for p in patterns])
+    totals = np.maximum(each - each.max(axis=0), -_MOST_A_SECOND).sum(axis=1)
+    totals -= totals.max()
+    odds = {}
+    for pattern, total, (own_total, _, own_starts) in zip(patterns, totals, fits, strict=True):
+        apart = abs(math.remainder(own_starts[count // 2] - starts[count // 2], BINS)) > _TENTH / 2
+        odds[pattern.station, pattern.switched_off] = float(
+            max(total, own_total - best_total) if apart else total
+        )
+    return evidence, odds, starts / BINS
+
+
+def _shape_odds(
+    seconds: np.ndarray, variances: np.ndarray, pattern: _Pattern, gain: float
+) -> np.ndarray:
+    """[shape, second], against a steady carrier."""
+    levels = gain * pattern.levels
+    # Not `@`: BLAS would wake its threads, which then spin for longer than all this takes.
+    match = np.einsum("st,nt->sn", levels - 1, seconds) - np.sum(levels**2 - 1, axis=1)[:, None] / 2
+    return match / variances + pattern.log_weights[:, None]
+
+
+def _log_odds(
+    seconds: np.ndarray, variances: np.ndarray, pattern: _Pattern, gain: float = 1.0
+) -> np.ndarray:
+    odds = _shape_odds(seconds, variances, pattern, gain)
+    highest = odds.max(axis=0)
+    return highest + np.log(np.exp(odds - highest).sum(axis=0))
+
+
+def _refitted_log_odds(seconds: np.ndarray, variances: np.ndarray, pattern: _Pattern) -> np.ndarray:
+    chosen = pattern.levels[np.argmax(_shape_odds(seconds, variances, pattern, 1.0), axis=0)]
+    gain = float(np.sum(chosen * seconds) / np.sum(chosen**2))
+    return _log_odds(seconds, variances, pattern, gain)
+
+
+def _dip_s(in_phase: np.ndarray) -> float | None:
+    """Where in the second the level dips, however briefly."""
+    count = min(len(in_phase) // BINS, _DIP_SECONDS)
+    first = len(in_phase) - count * BINS
+    rows = _moving_mean(in_phase[first:], _DIP_BINS).reshape(count, BINS)
+    profile = np.sort(rows, axis=0)[count // 2]
+    usual = np.median(profile)
+    sigma = 1.5 * np.median(abs(profile - usual))
+    if usual - profile.min() < max(_DIP_DEPTH, _DIP_SIGMAS * sigma):
+        return None
+    return float((first + np.argmin(profile) - _DIP_BINS // 2) % BINS / BINS)

@@ -1,51 +1,102 @@
-"""The search: the survey names lines, a close look checks them, and DCF77 is picked."""
+"""The search: the survey names lines, a close look judges each, and the best station is picked."""
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
+from .._dsp.tracker import PULL_IN_HZ
+from ..stations import Station
 from ._band import Band
 from ._candidate import Candidate, examine
 from ._converter import Converter
-from ._survey import Line, Survey
+from ._survey import STEPS_PER_S, Line, Survey
 
-STEPS_PER_S = 10
 SAME_CARRIER_HZ = 5.0  # the receivers pull in this much by themselves
 
 _FIRST_LOOK_S = 3
-_LONGEST_WINDOW_S = 20
-_SHORT_WINDOW_S = 6  # over which a drift of 1 Hz a second can still be fitted
-_FAST_DRIFT_DB_HZ = 34.0
-_MEMORY_BYTES = 48e6
-_MOST_EXAMINED = 6
-_PATIENCE_S = 6  # before a carrier without the phase code is taken, lest one with it turns up
+_LONGEST_WINDOW_S = 128
+_SHORTEST_WINDOW_S = 6
+_WINDOW_ENERGY = 400  # a line's C/N0 times the seconds that show its keying
+_MEMORY_BYTES = 62e6
+_LONGEST_REST_S = 120  # before a line is looked at again
+# Seconds of samples that may be examined: at once, and then for each second of input.
+_FIRST_BUDGET_S, _BUDGET_RATE = 100.0, 4.0
+_MOST_DULL_LINES = 4  # in one look, of those that do not pulse
+
+_PATIENCE_S = 6  # before a station without its phase code is taken, lest one with it turns up
+# The odds that are enough for a carrier which cannot be told from another station's yet.
+_ENOUGH_ODDS = ((30, 2.0), (60, -1.0))
+_PROMISING = 4.0
+_SIDEBAND_HZ, _SIDEBAND_SHARE = 5000.0, 0.1  # a keyed line explains one so near and so weak
+_KEYING_SIDEBAND_HZ = 300.0
 _ADC_CLOCK_ERROR_HZ = 80.0  # 1000 ppm
-_MSF_BELOW_HZ = 17500.0
+_AMPLE_DB = 35.0  # merit
+# What a station's phase keying is worth beside amplitude keying alone.
+_CHIPS_DB, _REVERSALS_DB, _RAMPS_DB = 7.0, 5.0, -4.0
 
 
 def affordable_s(band: Band) -> int:
     """How many seconds of the searched band may be kept."""
     sample_bytes = 8 if band.search_is_iq else 4
-    return max(_FIRST_LOOK_S, int(_MEMORY_BYTES / (sample_bytes * band.search_rate)))
+    most_s = int(_MEMORY_BYTES / (sample_bytes * band.search_rate))
+    return min(max(_FIRST_LOOK_S, most_s), _LONGEST_WINDOW_S)
+
+
+def merit_db(cn0_db_hz: float, station: Station | None) -> float:
+    """Higher for a carrier that gives the time sooner."""
+    if station is None:
+        return cn0_db_hz
+    keying = station.keying
+    if not keying.keys_amplitude:
+        return cn0_db_hz + _RAMPS_DB
+    return cn0_db_hz + _CHIPS_DB * bool(keying.chips) + _REVERSALS_DB * keying.reverses_phase
+
+
+@dataclass
+class _Note:
+    """What is known of one line."""
+
+    candidate: Candidate
+    seen_hz: float  # by the survey
+    time_s: float
+    next_look_s: float
+    rest_s: float
+    window_s: float
+
+    def is_near(self, frequency_hz: float, now_s: float, tolerance_hz: float) -> bool:
+        drift_hz = self.candidate.last.drift_hz_per_s * (now_s - self.time_s)
+        return abs(frequency_hz - self.seen_hz - drift_hz) < tolerance_hz + abs(drift_hz) / 3
 
 
 class Search:
-    """Is fed the searched band step by step. 0 Hz in it is `centre_hz` in the input."""
+    """Is fed the searched band step by step. 0 Hz in it is `centre_hz` in the input.
 
-    def __init__(self, band: Band, centre_hz: float, expected_hz: float) -> None:
+    It examines only the lines that are `eligible`.
+    """
+
+    def __init__(
+        self,
+        band: Band,
+        centre_hz: float,
+        expected_hz: float,
+        eligible: Callable[[Line], bool] = lambda line: True,
+    ) -> None:
         self.strongest: Line | None = None  # in the input's frequencies, as all below
-        self.doubtful: Candidate | None = None  # keyed, but not known to be DCF77
         self._band = band
         self._centre_hz = centre_hz
         self._expected_hz = expected_hz
+        self._eligible = eligible
         side = math.copysign(1, band.expected_hz)
         self._survey = Survey(band.search_rate, band.search_is_iq, centre_hz, side)
-        window_s = min(_LONGEST_WINDOW_S, affordable_s(band))
-        self._history: deque[np.ndarray] = deque(maxlen=window_s * STEPS_PER_S)
+        self._history: deque[np.ndarray] = deque(maxlen=affordable_s(band) * STEPS_PER_S)
+        self._notes: list[_Note] = []
         self._steps = 0
         self._next_look_s = _FIRST_LOOK_S
+        self._budget_s = _FIRST_BUDGET_S
 
         frequencies_hz = self._survey.frequencies_hz
         distance_hz = abs(frequencies_hz - (centre_hz if band.front_stages else expected_hz))
@@ -54,65 +105,155 @@ class Search:
         if not band.iq:
             self._wanted &= (side * frequencies_hz > 0) & (abs(frequencies_hz) < band.samp_rate / 2)
 
+    @property
+    def age_s(self) -> float:
+        return self._steps / STEPS_PER_S
+
+    @property
+    def keyed(self) -> Candidate | None:
+        """The strongest keyed line, which has not been taken."""
+        keyed = [note.candidate for note in self._notes if note.candidate.verdict.keyed]
+        return max(keyed, key=lambda candidate: candidate.amplitude, default=None)
+
+    @property
+    def is_hopeful(self) -> bool:
+        """A line may yet turn out to be a station that is wanted."""
+        return any(self._is_promising(note.candidate) for note in self._notes)
+
+    @property
+    def interference(self) -> str:
+        """What was seen nearest to where the carrier should be."""
+        seen = [note for note in self._notes if note.candidate.interference]
+        note = min(seen, key=lambda note: abs(note.seen_hz - self._expected_hz), default=None)
+        return note.candidate.interference if note else ""
+
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
         """Frequencies in the input and their power in dB, over the searched band."""
         frequencies_hz = self._survey.frequencies_hz[self._wanted]
-        power = self._survey.power()[self._wanted]
         if not self._band.iq:
-            frequencies_hz, power = abs(frequencies_hz), 4 * power
+            frequencies_hz = abs(frequencies_hz)
         order = np.argsort(frequencies_hz)
-        return frequencies_hz[order], 10 * np.log10(power[order] + 1e-30)
+        return frequencies_hz[order], 10 * np.log10(self._survey.power[self._wanted][order] + 1e-30)
 
     def feed(self, step: np.ndarray) -> Candidate | None:
-        """DCF77's carrier, once it is found."""
+        """A wanted station's carrier, once it is found."""
         self._history.append(step)
         self._survey.feed(step)
         self._steps += 1
-        if self._steps < self._next_look_s * STEPS_PER_S:
+        self._budget_s = min(self._budget_s + _BUDGET_RATE / STEPS_PER_S, _LONGEST_WINDOW_S)
+        if self.age_s < self._next_look_s:
             return None
-        self._next_look_s += min(1 + self._next_look_s // 8, len(self._history) // 30, 3)
-        return self.look(patient=self._steps < _PATIENCE_S * STEPS_PER_S)
+        self._next_look_s += min(1 + self._next_look_s // 16, 3)
+        return self.look()
 
-    def look(self, patient: bool) -> Candidate | None:
-        if len(self._history) < 2 * STEPS_PER_S:
+    def look(self, last: bool = False) -> Candidate | None:
+        """The `last` look, at the input's end, waits for nothing."""
+        if self.age_s < _FIRST_LOOK_S - 0.5:
             return None
-        lines, dipping = self._survey.lines(self._wanted)
-        self.strongest = min(lines, key=self._is_unexpected) if lines else None
-        dipping.sort(key=self._is_unexpected)
-        examined = map(self._examine, dipping[:_MOST_EXAMINED])
-        keyed = [candidate for candidate in examined if candidate is not None]
-        found = _strongest(candidate for candidate in keyed if candidate.has_phase_code)
-        clear = [candidate for candidate in keyed if candidate.keying.is_clearly_keyed]
-        if found is None and not patient:
-            found = _strongest(c for c in clear if self._passes_without_code(c, clear))
-        self.doubtful = _strongest(clear)
-        return found
+        lines = self._survey.lines(self._wanted)
+        self.strongest = min(lines, key=self._is_unexpected, default=None)
+        self._notes = [n for n in self._notes if self.age_s < n.next_look_s + _LONGEST_REST_S / 4]
+        fresh, dull = [], 0
+        for line, note in self._due(lines, last):
+            if self._budget_s <= 0 or dull == _MOST_DULL_LINES:
+                break
+            if self._is_explained(line.frequency_hz, line.amplitude, fresh):
+                continue
+            dull += not (line.pulses or (note and self._is_promising(note.candidate)))
+            fresh.append(self._examine(line, note))
+        takeable = [c for c in fresh if self._may_take(c, last) and not _is_sideband(c, lines)]
+        return max(takeable, key=_preference, default=None)
+
+    def _due(self, lines: list[Line], last: bool) -> list[tuple[Line, _Note | None]]:
+        """The lines that want a look, likeliest first."""
+        due = []
+        for line in filter(self._eligible, lines):
+            note = self._note_near(line.frequency_hz)
+            if note is None or last or self.age_s >= note.next_look_s:
+                likely = line.pulses or (note and self._is_promising(note.candidate))
+                waited_s = self.age_s - note.next_look_s if note else math.inf
+                rank = (not likely, self._is_unexpected(line), 0 if likely else -waited_s)
+                due.append((rank, line, note))
+        return [(line, note) for _, line, note in sorted(due, key=lambda entry: entry[0])]
+
+    def _note_near(self, frequency_hz: float) -> _Note | None:
+        tolerance_hz = 1.5 * self._survey.resolution_hz
+        near = (n for n in self._notes if n.is_near(frequency_hz, self.age_s, tolerance_hz))
+        return next(near, None)
 
     def _is_unexpected(self, line: Line) -> bool:
         return abs(line.frequency_hz - self._expected_hz) > _ADC_CLOCK_ERROR_HZ
 
-    def _examine(self, line: Line) -> Candidate | None:
+    def _is_promising(self, candidate: Candidate) -> bool:
+        verdict = candidate.verdict
+        if verdict.keyed:
+            return verdict.is_one_of(self._band.stations) or verdict.station is None
+        return verdict.evidence > _PROMISING
+
+    def _examine(self, line: Line, note: _Note | None) -> Candidate:
         band = self._band
-        converter = Converter(
-            band.search_rate, band.back_stages, line.frequency_hz - self._centre_hz
-        )
-        steps = list(self._history)
-        if line.cn0_db_hz > _FAST_DRIFT_DB_HZ:
-            steps = steps[-_SHORT_WINDOW_S * STEPS_PER_S :]
-        baseband = np.concatenate([converter.process(step) for step in steps])
-        return examine(baseband, band.baseband_rate, line.frequency_hz)
+        window_s = max(_WINDOW_ENERGY / line.snr_hz, _SHORTEST_WINDOW_S, note.window_s if note else 0)
+        skipped = max(0, len(self._history) - round(window_s * STEPS_PER_S))
+        converter = Converter(band.search_rate, band.back_stages, line.frequency_hz - self._centre_hz)
+        parts = [converter.process(step) for step in islice(self._history, skipped, None)]
+        baseband = np.concatenate([*parts, converter.flush()])
+        candidate = examine(baseband, band.baseband_rate, line.frequency_hz)
+        self._budget_s -= candidate.duration_s
 
-    def _passes_without_code(self, candidate: Candidate, others: list[Candidate]) -> bool:
-        """Emulators and narrow filters leave only the drops to tell DCF77 from MSF."""
-        for other in others:
-            if abs(other.frequency_hz - candidate.frequency_hz - _MSF_BELOW_HZ) < 20:
+        verdict = candidate.verdict
+        if self._is_promising(candidate):
+            rest_s, window_s = candidate.duration_s / 4, min(2 * window_s, _LONGEST_WINDOW_S)
+        else:
+            settled = verdict.steady or verdict.station
+            rest_s = max(candidate.duration_s * (1 if settled else 0.5), 2 * note.rest_s if note else 0)
+            window_s = window_s if verdict.station else 0 if settled else min(1.5 * window_s, 30)
+        rest_s = min(rest_s, _LONGEST_REST_S)
+        self._notes = [other for other in self._notes if other is not note]
+        now_s = self.age_s
+        self._notes.append(_Note(candidate, line.frequency_hz, now_s, now_s + rest_s, rest_s, window_s))
+        return candidate
+
+    def _is_explained(self, frequency_hz: float, amplitude: float, fresh: list[Candidate]) -> bool:
+        """By a carrier that is about to be taken anyway."""
+        sure = (other for other in fresh if other.verdict.is_one_of(self._band.stations))
+        return any(_explains(other, frequency_hz, amplitude) for other in sure)
+
+    def _may_take(self, candidate: Candidate, last: bool) -> bool:
+        verdict, stations = candidate.verdict, self._band.stations
+        for other in (note.candidate for note in self._notes):
+            own_code = verdict.has_chips and other.verdict.station and not other.verdict.has_chips
+            if not own_code and _explains(other, candidate.last.frequency_hz, candidate.amplitude):
                 return False
-        if candidate.keying.keeps_some_carrier or candidate.keying.skips_a_drop:
-            return True
-        near = abs(candidate.frequency_hz - self._expected_hz) < SAME_CARRIER_HZ
-        return near and self._band.hinted
+        if not verdict.keyed or not (verdict.has_chips or last or self.age_s >= _PATIENCE_S):
+            return False
+        if verdict.dips:
+            return any(station.keying.keys_amplitude for station in stations)
+        odds = verdict.odds_for(stations)
+        longest = last or len(self._history) == self._history.maxlen
+        waited_s = self.age_s if longest else candidate.duration_s
+        return verdict.is_one_of(stations) or any(
+            waited_s >= wait_s and odds > enough for wait_s, enough in _ENOUGH_ODDS
+        )
 
 
-def _strongest(candidates: Iterable[Candidate]) -> Candidate | None:
-    ranked = sorted(candidates, key=lambda candidate: candidate.keying.cn0_db_hz)
-    return ranked[-1] if ranked else None
+def _preference(candidate: Candidate) -> tuple[float, float]:
+    """Among strong lines the stronger is the carrier, and the other may be its harmonic."""
+    merit = merit_db(candidate.cn0_db_hz, candidate.verdict.likeliest)
+    return min(merit, _AMPLE_DB), candidate.amplitude
+
+
+def _is_sideband(candidate: Candidate, lines: list[Line]) -> bool:
+    """Of a pulsing line that may not have been recognised yet."""
+    return not candidate.verdict.has_chips and any(
+        line.pulses
+        and abs(line.frequency_hz - candidate.last.frequency_hz) < _KEYING_SIDEBAND_HZ
+        and candidate.amplitude < 2 * _SIDEBAND_SHARE * line.amplitude
+        for line in lines
+        if abs(line.frequency_hz - candidate.last.frequency_hz) > PULL_IN_HZ
+    )
+
+
+def _explains(strong: Candidate, frequency_hz: float, amplitude: float) -> bool:
+    """A strong carrier's sidebands are keyed too, and some even hold its code."""
+    near = abs(strong.last.frequency_hz - frequency_hz) < _SIDEBAND_HZ
+    return strong.verdict.keyed and near and amplitude < _SIDEBAND_SHARE * strong.amplitude

@@ -1,4 +1,4 @@
-"""The tuner without the scheduler: samples in, baseband centred on DCF77's carrier out."""
+"""The tuner without the scheduler: samples in, baseband centred on a station's carrier out."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -6,15 +6,24 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._messages import Event
-from ..stations import DCF77, Station
+from ..stations import Station
 from ._band import DRIFT_ROOM_HZ, Band
 from ._candidate import Candidate
 from ._converter import Converter
 from ._follower import Follower
-from ._search import SAME_CARRIER_HZ, STEPS_PER_S, Search, affordable_s
+from ._search import SAME_CARRIER_HZ, Search, affordable_s, merit_db
+from ._survey import STEPS_PER_S, Line, decibels
 
-_HOLD_S = 30
-_DOUBTFUL_HOLD_S = 64  # long enough for a minute mark to tell an emulator from MSF
+_HOLD_S = 30  # or as long as the search remembers, while it has hope
+_BAN_S = 600  # of a carrier that turned out to be another station's
+_OWN_SIDEBANDS_HZ = 30.0
+
+# Now and then a lock is challenged by a new search, for a carrier that is better by so much.
+_FIRST_CHALLENGE_S, _CHALLENGE_INTERVAL_S = 60, 600
+_COMFORTABLE_DB = 30.0  # merit; such a lock yields only to the carrier whose sideband it may be
+_COMFORTABLE_CHALLENGE_S, _COMFORTABLE_LEAD_DB = 6, 20.0
+_CHALLENGE_S, _LEAD_DB = 40, 4.0
+_MOST_BONUS_DB = 11.0  # between two stations' merits at one strength
 
 
 @dataclass
@@ -27,7 +36,7 @@ class Tuned:
 
 
 class Tuner:
-    """Finds DCF77's carrier, follows it, and brings it to 0 Hz at `baseband_rate`.
+    """Finds the carrier of one of `stations`, follows it, and brings it to 0 Hz at `baseband_rate`.
 
     Everything is decided at the ends of steps of 0.1 s of input, so the result does not depend
     on how the input is cut.
@@ -37,11 +46,11 @@ class Tuner:
         self,
         samp_rate: float,
         iq: bool,
-        carrier_hz: float | None = None,
-        search_hz: float | None = None,
-        stations: tuple[Station, ...] = (DCF77,),
+        carrier_hz: float | None,
+        search_hz: float | None,
+        stations: tuple[Station, ...],
     ) -> None:
-        band = self._band = Band(samp_rate, iq, carrier_hz, search_hz, stations[0].carrier_hz)
+        band = self._band = Band(samp_rate, iq, carrier_hz, search_hz, stations)
         self.baseband_rate = band.baseband_rate
         self.decimation = band.decimation
         self._dtype = np.complex64 if iq else np.float32
@@ -51,11 +60,15 @@ class Tuner:
             self._front.tune(band.expected_hz)
         self._tune(band.expected_hz)
 
+        self._banned: list[tuple[float, float]] = []  # frequency, and until when
+        # While there is a follower, a search is a challenge to it.
         self._search: Search | None = self._new_search(band.expected_hz)
-        self._found_in: tuple[np.ndarray, np.ndarray] = (np.empty(0), np.empty(0))
         self._follower: Follower | None = None
+        self._next_challenge_s = 0.0
+        self._found_in: tuple[np.ndarray, np.ndarray] = (np.empty(0), np.empty(0))
         self._held: deque[np.ndarray] | None = deque()
-        self._step_parts: list[np.ndarray] = []
+        self._step_input: list[np.ndarray] = []
+        self._step_output: list[np.ndarray] = []
         self._steps = 0
         self._consumed = 0
         self._produced = 0
@@ -67,19 +80,24 @@ class Tuner:
         """The input's frequency that is now at 0 Hz; negative if a real input is un-mirrored."""
         return self._front.frequency_hz + self._back.frequency_hz
 
+    @property
+    def _now_s(self) -> float:
+        return self._steps / STEPS_PER_S
+
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
         """The latest search's frequencies, and their power in dB."""
         search = self._search
-        return self._found_in if search is None else search.spectrum()
+        return self._found_in if search is None or self._follower else search.spectrum()
 
     def process(self, samples: np.ndarray) -> Tuned:
         samples = np.ascontiguousarray(samples, self._dtype)
         with np.errstate(all="ignore"):  # samples that are not finite are blanked where it matters
             while len(samples):
                 step_end = round((self._steps + 1) * self._band.samp_rate / STEPS_PER_S)
-                part, samples = np.split(samples, [step_end - self._consumed])
+                count = step_end - self._consumed
+                part, samples = samples[:count], samples[count:]
                 self._consumed += len(part)
-                self._take(self._front.process(part) if self._band.front_stages else part)
+                self._take(part)
                 if self._consumed == step_end:
                     self._end_step()
         return self._hand_over()
@@ -88,12 +106,10 @@ class Tuner:
         """Ends the stream, and gives what was held and what the filters still owe."""
         with np.errstate(all="ignore"):
             if self._held is not None and self._search is not None:
-                unfinished_step = self._step_parts
-                self._step_parts = []
-                if found := self._search.look(patient=False):
+                if found := self._search.look(last=True):
                     self._lock(found)
                 self._release()
-                for part in unfinished_step:
+                for part in self._step_input:
                     self._emit(self._back.process(part))
             self._emit(self._back.process(self._front.flush()))
             self._emit(self._back.flush())
@@ -105,11 +121,14 @@ class Tuner:
         return result
 
     def _new_search(self, expected_hz: float) -> Search:
-        return Search(self._band, self._front.frequency_hz, expected_hz)
+        side_hz = self._band.on_searched_side(expected_hz)
+        return Search(self._band, self._front.frequency_hz, side_hz, self._is_eligible)
 
     def _take(self, part: np.ndarray) -> None:
+        if self._band.front_stages:
+            part = self._front.process(part)
         if self._search is not None:
-            self._step_parts.append(part.copy())
+            self._step_input.append(part if self._band.front_stages else part.copy())
         if self._held is None:
             self._emit(self._back.process(part))
 
@@ -119,7 +138,7 @@ class Tuner:
         self._result.baseband.append(baseband)
         self._produced += len(baseband)
         if self._follower is not None:
-            self._follower.feed(baseband)
+            self._step_output.append(baseband)
         while self._next_tag < self._produced:
             self._result.tags.append((self._next_tag, "carrier_hz", self._carrier_hz()))
             if (cn0_db_hz := self._cn0_db_hz()) is not None:
@@ -128,54 +147,104 @@ class Tuner:
 
     def _end_step(self) -> None:
         self._steps += 1
-        if self._search is not None:
-            self._search_step(self._search)
-        elif self._follower is not None:
-            self._steer(self._follower)
-            if self._follower.lost:
-                self._follower = None
-                self._search = self._new_search(self.oscillator_hz)
+        searched = self._search
+        self._follow()
+        if self._search is searched and searched is not None:
+            self._search_step(searched)
+        self._step_input = []
+        if self._follower and not self._search and self._now_s >= self._next_challenge_s:
+            self._next_challenge_s += _CHALLENGE_INTERVAL_S
+            self._search = self._new_search(self._band.expected_hz)
         if self._steps % STEPS_PER_S == 0:
             self._report()
 
+    def _follow(self) -> None:
+        if (follower := self._follower) is None:
+            return
+        follower.feed(np.concatenate([np.zeros(0, np.complex64), *self._step_output]))
+        self._step_output = []
+        centre_hz = self._front.frequency_hz
+        self._tune(follower.oscillator_hz)
+        if self._front.frequency_hz != centre_hz:
+            self._search = None  # its band has moved
+        if follower.lost:
+            if follower.is_another_station:
+                self._banned = [*self._banned[-7:], (follower.carrier_hz, self._now_s + _BAN_S)]
+            self._follower = None
+            self._search = self._new_search(self.oscillator_hz)
+
     def _search_step(self, search: Search) -> None:
-        step = np.concatenate(self._step_parts)
-        self._step_parts = []
+        step = np.concatenate(self._step_input)
         if self._held is not None:
             self._held.append(step)
-        if found := search.feed(step):
+        found = search.feed(step)
+        if follower := self._follower:
+            comfortable = self._is_comfortable(follower)
+            if found and self._wins(found, follower):
+                self._lock(found)
+            elif search.age_s >= (_COMFORTABLE_CHALLENGE_S if comfortable else _CHALLENGE_S):
+                self._search = None
+            return
+        if found:
             self._lock(found)
-        hold_s = min(_DOUBTFUL_HOLD_S if search.doubtful else _HOLD_S, affordable_s(self._band))
-        if found or self._steps >= hold_s * STEPS_PER_S:
-            self._release()
+        if self._held is not None:
+            most_s = affordable_s(self._band)
+            if found or self._now_s >= (most_s if search.is_hopeful else min(_HOLD_S, most_s)):
+                self._release()
+
+    def _is_eligible(self, line: Line) -> bool:
+        def is_at(frequency_hz: float) -> bool:
+            distance_hz = line.frequency_hz - self._band.on_searched_side(frequency_hz)
+            return abs(distance_hz) < _OWN_SIDEBANDS_HZ
+
+        if any(is_at(hz) and self._now_s < until_s for hz, until_s in self._banned):
+            return False
+        if (follower := self._follower) is None:
+            return True
+        least_db = -_MOST_BONUS_DB if len(self._band.stations) > 1 else -_LEAD_DB
+        if self._is_comfortable(follower):
+            least_db = _COMFORTABLE_LEAD_DB - _LEAD_DB
+        stronger = line.amplitude > follower.amplitude * 10 ** (least_db / 20)
+        return stronger and not is_at(follower.carrier_hz)
+
+    @staticmethod
+    def _is_comfortable(follower: Follower) -> bool:
+        merit = merit_db(follower.cn0_db_hz, follower.station)
+        return follower.station is not None and merit > _COMFORTABLE_DB
+
+    def _wins(self, rival: Candidate, follower: Follower) -> bool:
+        station = rival.verdict.station
+        lead_db = merit_db(rival.cn0_db_hz, station) - merit_db(follower.cn0_db_hz, follower.station)
+        if self._is_comfortable(follower):
+            stronger_db = decibels((rival.amplitude / follower.amplitude) ** 2)
+            return station is follower.station and stronger_db > _COMFORTABLE_LEAD_DB
+        return station is not None and lead_db > _LEAD_DB
 
     def _lock(self, found: Candidate) -> None:
         """Starts to follow from the oldest sample that has not gone out yet."""
-        self._found_in = self.spectrum()
+        if self._search is not None:
+            self._found_in = self._search.spectrum()
         self._search = None
-        held_s = len(self._held or ()) / STEPS_PER_S
-        carrier_hz = found.frequency_hz - found.drift_hz_per_s * held_s
-        if self._held is not None or abs(carrier_hz - self.oscillator_hz) > SAME_CARRIER_HZ:
-            self._tune(carrier_hz)
+        self._next_challenge_s = self._now_s + _FIRST_CHALLENGE_S
+        track = found.last
+        if self._held is not None:
+            track = found.first.after(found.duration_s - len(self._held) / STEPS_PER_S)
+        if self._band.must_mirror(track.frequency_hz, found.verdict.likeliest):
+            track = track.mirrored()
+        near = abs(track.frequency_hz - self.oscillator_hz) < SAME_CARRIER_HZ
+        if self._held is not None or not near:
+            self._tune(track.frequency_hz)
             self._next_tag = self._produced
+        self._step_output = []
         self._follower = Follower(
-            self.baseband_rate,
-            self.oscillator_hz,
-            carrier_hz,
-            found.drift_hz_per_s,
-            found.keying.cn0_db_hz,
+            self.baseband_rate, self._band.stations, found, track, self.oscillator_hz
         )
 
     def _release(self) -> None:
         while self._held:
             self._emit(self._back.process(self._held.popleft()))
-            if self._follower is not None:
-                self._steer(self._follower)
+            self._follow()
         self._held = None
-
-    def _steer(self, follower: Follower) -> None:
-        follower.end_step()
-        self._tune(follower.oscillator_hz)
 
     def _tune(self, frequency_hz: float) -> None:
         """A carrier that drifts out of the searched band drags that band along."""
@@ -202,13 +271,29 @@ class Tuner:
             "carrier_hz": self._carrier_hz(),
             "cn0_db_hz": self._cn0_db_hz(),
         }
-        search = self._search
-        if search is not None and search.doubtful is not None:
-            status["line_hz"] = self._band.as_reported(search.doubtful.frequency_hz)
-            status["line_cn0_db_hz"] = search.doubtful.keying.cn0_db_hz
-            status["line_keyed"] = True
-        elif search is not None and search.strongest is not None:
-            status["line_hz"] = self._band.as_reported(search.strongest.frequency_hz)
-            status["line_cn0_db_hz"] = search.strongest.cn0_db_hz
-            status["line_keyed"] = False
+        if follower := self._follower:
+            if follower.station:
+                status["station"] = follower.station.name
+        elif search := self._search:
+            status.update(self._seen_by(search))
+        if (source := self._follower or self._search) and source.interference:
+            status["interference"] = source.interference
         self._result.statuses.append(status)
+
+    def _seen_by(self, search: Search) -> Event:
+        if keyed := search.keyed:
+            seen = {
+                "line_hz": self._band.as_reported(keyed.last.frequency_hz),
+                "line_cn0_db_hz": keyed.cn0_db_hz,
+                "line_keyed": True,
+            }
+            station = keyed.verdict.station
+            unwanted = station and not keyed.verdict.is_one_of(self._band.stations)
+            return {**seen, "line_station": station.name} if station and unwanted else seen
+        if line := search.strongest:
+            return {
+                "line_hz": self._band.as_reported(line.frequency_hz),
+                "line_cn0_db_hz": decibels(line.snr_hz),
+                "line_keyed": False,
+            }
+        return {}
