@@ -1,4 +1,4 @@
-"""What real reception adds to a carrier: lines, combs, noise bursts, a sky wave and lost samples."""
+"""What real reception adds to a carrier: lines, combs, bursts, a sky wave and lost samples."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -80,7 +80,10 @@ def lost_samples(heard: Reception) -> np.ndarray:
 
 # Each with its C/N0.
 CHANNELS: dict[str, tuple[float, Callable[[Reception], np.ndarray]]] = {
-    **{f"a line {hz:g} Hz away": (35, partial(steady_line, offset_hz=hz)) for hz in (0, 0.5, 3, 6, 20)},
+    **{
+        f"a line {hz:g} Hz away": (35, partial(steady_line, offset_hz=hz))
+        for hz in (0, 0.5, 3, 6, 20)
+    },
     "a charger, smooth": (30, partial(charger, poles=4)),
     "a charger, rough": (30, partial(charger, poles=1)),
     "a comb, smooth": (25, partial(comb, poles=4)),
@@ -114,7 +117,7 @@ class ChannelTrial:
         self.samples = channel(self.heard).astype(np.complex64)
 
     def run(self) -> dict[str, int]:
-        """The confirmed minutes that are right and wrong, and those sent and got after the first."""
+        """Whether a time came, the wrong minutes, and those sent and got after the first."""
         events: list[dict[str, Any]] = []
         receiver = goertzel.dcf77_receiver_c(RATE, CARRIER_HZ + HINT_ERROR_HZ, seconds=False)
         run_receiver(receiver, self._pieces(), events.append)

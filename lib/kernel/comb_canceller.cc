@@ -154,7 +154,8 @@ void comb_canceller::recentre()
     d_offset.step -= shift * d_spacing.step;
     d_offset.phase -= shift * d_spacing.phase;
     const auto move = [shift](auto& values) {
-        std::rotate(values.begin(), shift > 0 ? values.end() - 1 : values.begin() + 1, values.end());
+        std::rotate(values.begin(), shift > 0 ? values.end() - 1 : values.begin() + 1,
+                    values.end());
         (shift > 0 ? values.front() : values.back()) = 0;
     };
     move(d_amplitudes);

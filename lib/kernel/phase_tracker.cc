@@ -380,7 +380,8 @@ double phase_tracker::smoothed_phase(const record& guide, std::size_t index, dou
     };
     for (std::size_t i = index + 1; i-- > 0 && add(i, past) && !d_records[i].breaks[loop];) {
     }
-    for (std::size_t i = index + 1; i < d_records.size() && !d_records[i].breaks[loop] && add(i, reach); ++i) {
+    for (std::size_t i = index + 1;
+         i < d_records.size() && !d_records[i].breaks[loop] && add(i, reach); ++i) {
     }
     const auto [m0, m1, m2, m3, m4] = moments;
     const std::array<double, 3> cofactors{m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2};

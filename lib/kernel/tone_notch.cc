@@ -11,12 +11,12 @@ namespace gr::goertzel::kernel {
 
 namespace {
 
-constexpr std::size_t group = 32; // bins that share one estimate of the noise
-constexpr double tone_ratio = 5;  // times that estimate
+constexpr std::size_t group = 32;     // bins that share one estimate of the noise
+constexpr double tone_ratio = 5;      // times that estimate
 constexpr double one_frame_ratio = 3; // times more, for a line that has only just come
 constexpr int memory_frames = 16;
-constexpr int floor_interval = 4; // frames
-constexpr double carrier_hz = 10; // the carrier lies within this
+constexpr int floor_interval = 4;   // frames
+constexpr double carrier_hz = 10;   // the carrier lies within this
 constexpr double sidebands_hz2 = 4; // over the distance squared, it bounds any keying's spectrum
 
 } // namespace

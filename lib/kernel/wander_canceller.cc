@@ -75,8 +75,8 @@ bool wander_canceller::moves_fast(const std::complex<double>* samples, std::size
     if (d_moves_hz.size() > most_moves) {
         d_moves_hz.pop_front();
     }
-    const std::size_t fast = std::count_if(
-        d_moves_hz.begin(), d_moves_hz.end(), [](double move) { return move > fast_hz_per_s; });
+    const std::size_t fast = std::count_if(d_moves_hz.begin(), d_moves_hz.end(),
+                                           [](double move) { return move > fast_hz_per_s; });
     return fast > std::max(blocks_a_second, d_moves_hz.size() / 2);
 }
 

@@ -101,7 +101,9 @@ def test_strong_keying_comes_through_whole_and_without_lag(station):
     assert not result.jumps.size and not result.interference
     expected = sent(station, 2048, 65)[: len(result.samples)]
     heard, expected = (x[20480:].reshape(-1, 32).mean(axis=1) for x in (result.samples, expected))
-    assert abs(np.vdot(heard, expected).real) > 0.99 * np.linalg.norm(heard) * np.linalg.norm(expected)
+    assert abs(np.vdot(heard, expected).real) > 0.99 * np.linalg.norm(heard) * np.linalg.norm(
+        expected
+    )
 
 
 def test_there_is_no_carrier_in_noise():

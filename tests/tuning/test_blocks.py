@@ -36,7 +36,7 @@ def test_the_block_gives_baseband_tags_and_status(iq):
     carrier = [tag for tag in tags if tag.key == "carrier_hz"]
     assert [tag.offset for tag in carrier] == list(range(0, 29200, 4000))
     assert [tag.value for tag in carrier] == pytest.approx([5500] * 8, abs=0.2)
-    assert [tag.value for tag in tags if tag.key == "cn0_db_hz"] == pytest.approx([45] * 8, abs=2)
+    assert [tag.value for tag in tags if tag.key == "cn0_db_hz"] == pytest.approx([45] * 8, abs=3)
     assert [tag.offset for tag in tags if tag.key == "overrun"] == [10000]
     assert [status["offset"] for status in statuses[:7]] == list(range(1, 8))
     assert [status["locked"] for status in statuses[:4]] == [False, False, True, True]

@@ -56,7 +56,11 @@ class Cleaner:
         """What is being cancelled, if it could harm a carrier of this mean amplitude."""
         if self._wanderer.amplitude:
             return "a strong line that wanders across the carrier, as a charger's does"
-        if self._comb and len(self._comb_shares) > BLOCKS_PER_S and self._comb.amplitude > level / 3:
+        if (
+            self._comb
+            and len(self._comb_shares) > BLOCKS_PER_S
+            and self._comb.amplitude > level / 3
+        ):
             return f"lines every {self._comb.spacing_hz:.0f} Hz around the carrier"
         return ""
 

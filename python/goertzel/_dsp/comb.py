@@ -48,7 +48,10 @@ def _has_teeth(power: np.ndarray, bin_hz: float, offset_hz: float, spacing_hz: f
     """A filter's edges make a ripple too, but no lines."""
     lines_hz = offset_hz + spacing_hz * _TEETH
     on, below, above = (
-        power[np.rint((lines_hz[:, None] + shift_hz) / bin_hz + np.arange(-1, 2)).astype(int) % len(power)]
+        power[
+            np.rint((lines_hz[:, None] + shift_hz) / bin_hz + np.arange(-1, 2)).astype(int)
+            % len(power)
+        ]
         for shift_hz in (0, -_BESIDE_HZ, _BESIDE_HZ)
     )
     beside = np.maximum(below.sum(axis=1), above.sum(axis=1))

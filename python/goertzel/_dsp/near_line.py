@@ -65,10 +65,10 @@ def fit_near_line(
         rest = _Levels.of(samples - line.at(times_s))
         if not (rest.misfit < noise + _CLEAN_MISFIT * rest.full**2 and rest.full**2 > 2 * noise):
             return np.inf
-        if rest.has_drops and not plain.has_drops and rest.full**2 > _DEEP_DROP_SNR * noise:
-            # Phase keying, seen from its own resting point, looks like long drops.
-            if rest.low_share < _MOST_LOWS and rest.misfit < _NO_WORSE * plain.misfit:
-                return rest.misfit
+        deepens = rest.has_drops and not plain.has_drops and rest.full**2 > _DEEP_DROP_SNR * noise
+        # Phase keying, seen from its own resting point, looks like long drops.
+        if deepens and rest.low_share < _MOST_LOWS and rest.misfit < _NO_WORSE * plain.misfit:
+            return rest.misfit
         # Anything looks level beside a line that is large enough.
         invented = not rest.has_drops and rest.full**2 > np.mean(abs(samples) ** 2)
         return rest.misfit if rest.misfit < _IMPROVEMENT * plain.misfit and not invented else np.inf
@@ -165,5 +165,7 @@ def _refine(samples: np.ndarray, times_s: np.ndarray, line: NearLine, iterations
         normal = np.einsum("ij,ik->jk", rows, rows)
         gain, phase, turn = np.linalg.lstsq(normal, np.einsum("ij,i", rows, errors), rcond=1e-6)[0]
         amplitude = line.amplitude * (1 + gain) * np.exp(1j * phase)
-        line = NearLine(float(line.frequency_hz + turn / (2 * np.pi)), complex(amplitude), float(full))
+        line = NearLine(
+            float(line.frequency_hz + turn / (2 * np.pi)), complex(amplitude), float(full)
+        )
     return line

@@ -1,5 +1,7 @@
 """Finds a carrier near 0 Hz in a spectrum of the recent past, and hands it to the phase loops."""
 
+import cmath
+
 import numpy as np
 
 from .._native import _phase_tracker
@@ -90,7 +92,8 @@ class Tracker:
     def _line(self, means: np.ndarray) -> tuple[float, float, float, float]:
         """Its SNR, first phase, frequency in radians a mean, and amplitude."""
         frequency, line = self._peak(means, PULL_IN_HZ)
-        return abs(line) ** 2 * len(means) / self._loops.noise, np.angle(line), frequency, abs(line)
+        snr = abs(line) ** 2 * len(means) / self._loops.noise
+        return snr, cmath.phase(line), frequency, abs(line)
 
     def _squared_line(self, means: np.ndarray) -> tuple[float, float, float, float]:
         """The same through the square, in which the reversals vanish."""
@@ -100,7 +103,7 @@ class Tracker:
             near = means * np.exp(-1j * centre * np.arange(len(means)))
             near = np.convolve(near, np.full(_SQUARED_MEANS, 1 / _SQUARED_MEANS), "same")
             frequency, line = self._peak(near**2, 2 * _SQUARED_CENTRES_HZ[-2])
-            lines.append((abs(line), np.angle(line) / 2, centre + frequency / 2))
+            lines.append((abs(line), cmath.phase(line) / 2, centre + frequency / 2))
         power, phase, frequency = max(lines)
         noise = self._loops.noise / _SQUARED_MEANS
         # Half the cross term, so that a strong carrier is not held to more than its unsquared SNR.

@@ -79,10 +79,8 @@ void bind_reception(py::module& m)
                  tracker.push(block.data());
              })
         .def("restart", &phase_tracker::restart)
-        .def("newest",
-             [](const phase_tracker& tracker, std::size_t count) {
-                 return to_array(tracker.newest(count));
-             })
+        .def("newest", [](const phase_tracker& tracker,
+                          std::size_t count) { return to_array(tracker.newest(count)); })
         .def("level_over", &phase_tracker::level_over)
         .def(
             "derotate",

@@ -167,7 +167,10 @@ class dcf77_tuner_f(TunerBlock):
     """
 
     def __init__(
-        self, samp_rate: float | None, carrier_hz: float | None = None, search_hz: float | None = None
+        self,
+        samp_rate: float | None,
+        carrier_hz: float | None = None,
+        search_hz: float | None = None,
     ) -> None:
         super().__init__(False, samp_rate, carrier_hz, search_hz, (DCF77,))
 
@@ -176,6 +179,9 @@ class dcf77_tuner_c(TunerBlock):
     """As `dcf77_tuner_f`, for IQ samples. Without `carrier_hz` the search is centred on 0 Hz."""
 
     def __init__(
-        self, samp_rate: float | None, carrier_hz: float | None = None, search_hz: float | None = None
+        self,
+        samp_rate: float | None,
+        carrier_hz: float | None = None,
+        search_hz: float | None = None,
     ) -> None:
         super().__init__(True, samp_rate, carrier_hz, search_hz, (DCF77,))

@@ -127,7 +127,9 @@ def _clean(baseband: np.ndarray, cleaner: Cleaner) -> tuple[np.ndarray, str]:
     for part in np.array_split(blocks, math.ceil(len(blocks) / (WINDOW_S * BLOCKS_PER_S))):
         if line := fit_near_line(group_means(part), mean_rate, cleaner.noise_density * mean_rate):
             part -= near_line_samples(line, 0, part.size, cleaner.rate).reshape(part.shape)
-            description = f"a steady line {decibels(abs(line.amplitude / line.carrier) ** 2):.0f} dB"
+            description = (
+                f"a steady line {decibels(abs(line.amplitude / line.carrier) ** 2):.0f} dB"
+            )
             description += " above a carrier, and right beside it"
     return blocks, description
 
@@ -149,7 +151,9 @@ class _View:
         self.verdict = judge_keying(turned[first:].ravel(), rate, RECOGNISED, reverses)
 
         phasors = (blocks[first:, ::GROUP] * turned[first:, ::GROUP].conj()).ravel()
-        self._frequencies_hz = np.angle(phasors[1:] * phasors[:-1].conj()) * rate / GROUP / (2 * np.pi)
+        self._frequencies_hz = (
+            np.angle(phasors[1:] * phasors[:-1].conj()) * rate / GROUP / (2 * np.pi)
+        )
         self._times_s = (first * BLOCK + GROUP * np.arange(len(self._frequencies_hz))) / rate
 
     def track(self, time_s: float) -> Track:

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from .._dsp.cleaner import BLOCK, BLOCKS_PER_S
+from .._dsp.near_line import WINDOW_S
 from .._dsp.recovery import CarrierRecovery
 from ..stations import Station
 from ._candidate import RECOGNISED, Candidate, Track, full_cn0_db_hz
@@ -22,6 +23,7 @@ _DEAD_BAND_HZ, _WEAK_DEAD_BAND_HZ = 1.0, 3.5
 _SMOOTHING_ENERGY = 300.0  # C/N0 times that time
 _SMOOTHING_S = (1.2, 40.0)
 _LARGEST_INNOVATION_HZ = 3.0
+_CAPTURE_RATIO, _CAPTURE_S = 1.8, 15  # a level that leaps so far is doubted for so long
 
 _CHECK_ENERGY = 600.0  # C/N0 times the seconds in a check of the keying
 _CHECK_S = (6, 256)
@@ -59,6 +61,8 @@ class Follower:
         self._ever_seen = False
         self._turned: deque[np.ndarray] = deque(maxlen=_CHECK_S[1] * BLOCKS_PER_S)
         self._next_check_s = self._check_window_s if self.station else 2 * found.duration_s
+        self._settled_s = WINDOW_S if found.interference else 0
+        self._doubted_blocks = 0
         self._unkeyed_checks = 0
         self._unkeyed = False
 
@@ -117,6 +121,9 @@ class Follower:
         """An alpha-beta filter on the carrier's frequency in the input."""
         recovery, tracker = self._recovery, self._recovery.tracker
         self._seen_s, self._ever_seen = self._now_s, True
+        if self._may_be_captured(tracker.level):
+            self._next_check_s += 1 / BLOCKS_PER_S
+            return
         age_s = self._now_s - recovery.blocks * BLOCK / recovery.rate
         history_hz = self._oscillator_history_hz
         then_hz = history_hz[-min(1 + int(age_s * STEPS_PER_S), len(history_hz))]
@@ -135,6 +142,14 @@ class Follower:
             tracker.derotate(recovery.blocks - 1, block)
             self._turned.append(block)
 
+    def _may_be_captured(self, level: float) -> bool:
+        """By a line beside the carrier, which can be fitted only while the oscillator is still."""
+        if level < _CAPTURE_RATIO * self.amplitude and self._now_s > self._settled_s:
+            self._doubted_blocks = 0
+            return False
+        self._doubted_blocks += 1
+        return self._doubted_blocks < _CAPTURE_S * BLOCKS_PER_S
+
     def _check_keying(self) -> None:
         """Lets go of a spur that the carrier has left behind, and of another station."""
         sure = self.station
@@ -146,7 +161,10 @@ class Follower:
         elif not self.faded:
             self._unkeyed_checks += 1
             long_ago = self._now_s - self._keyed_s > _UNKEYED_S
-            flat = verdict.steady and np.std(carrier.real.reshape(-1, BLOCK).mean(axis=1)) < _FLAT * self.amplitude
+            flat = (
+                verdict.steady
+                and np.std(carrier.real.reshape(-1, BLOCK).mean(axis=1)) < _FLAT * self.amplitude
+            )
             self._unkeyed = flat or (long_ago and self._unkeyed_checks >= _UNKEYED_CHECKS)
         if not sure and (station := verdict.station):
             self.station = self.likeliest = station

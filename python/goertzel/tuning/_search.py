@@ -22,10 +22,13 @@ _LONGEST_WINDOW_S = 128
 _SHORTEST_WINDOW_S = 6
 _WINDOW_ENERGY = 400  # a line's C/N0 times the seconds that show its keying
 _MEMORY_BYTES = 62e6
-_LONGEST_REST_S = 120  # before a line is looked at again
+_UNCLEAR_WINDOW_S = 30  # the longest for a line that is neither steady nor keyed
+_LONGEST_REST_S, _STEADY_REST_RATIO = 60, 10  # before a line is looked at again
+_FORGOTTEN_AFTER_S = 30
 # Seconds of samples that may be examined: at once, and then for each second of input.
 _FIRST_BUDGET_S, _BUDGET_RATE = 100.0, 4.0
-_MOST_DULL_LINES = 4  # in one look, of those that do not pulse
+_DULL_ODDS = -2.0
+_MOST_DULL_LINES = 1  # in one look
 
 _PATIENCE_S = 6  # before a station without its phase code is taken, lest one with it turns up
 # The odds that are enough for a carrier which cannot be told from another station's yet.
@@ -61,15 +64,11 @@ class _Note:
     """What is known of one line."""
 
     candidate: Candidate
-    seen_hz: float  # by the survey
+    line: Line  # as the survey saw it then
     time_s: float
-    next_look_s: float
-    rest_s: float
-    window_s: float
-
-    def is_near(self, frequency_hz: float, now_s: float, tolerance_hz: float) -> bool:
-        drift_hz = self.candidate.last.drift_hz_per_s * (now_s - self.time_s)
-        return abs(frequency_hz - self.seen_hz - drift_hz) < tolerance_hz + abs(drift_hz) / 3
+    rest_s: float  # before the next look
+    window_s: float  # the least for that look
+    seen_s: float  # when the survey last had it
 
 
 class Search:
@@ -113,7 +112,7 @@ class Search:
     def keyed(self) -> Candidate | None:
         """The strongest keyed line, which has not been taken."""
         keyed = [note.candidate for note in self._notes if note.candidate.verdict.keyed]
-        return max(keyed, key=lambda candidate: candidate.amplitude, default=None)
+        return max(keyed, key=lambda candidate: candidate.amplitude) if keyed else None
 
     @property
     def is_hopeful(self) -> bool:
@@ -124,7 +123,9 @@ class Search:
     def interference(self) -> str:
         """What was seen nearest to where the carrier should be."""
         seen = [note for note in self._notes if note.candidate.interference]
-        note = min(seen, key=lambda note: abs(note.seen_hz - self._expected_hz), default=None)
+        note = min(
+            seen, key=lambda note: abs(note.line.frequency_hz - self._expected_hz), default=None
+        )
         return note.candidate.interference if note else ""
 
     def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
@@ -151,35 +152,60 @@ class Search:
         if self.age_s < _FIRST_LOOK_S - 0.5:
             return None
         lines = self._survey.lines(self._wanted)
-        self.strongest = min(lines, key=self._is_unexpected, default=None)
-        self._notes = [n for n in self._notes if self.age_s < n.next_look_s + _LONGEST_REST_S / 4]
-        fresh, dull = [], 0
+        self.strongest = min(lines, key=self._is_unexpected) if lines else None
+        fresh: list[Candidate] = []
+        dull = 0
         for line, note in self._due(lines, last):
-            if self._budget_s <= 0 or dull == _MOST_DULL_LINES:
+            dull += _is_dull(line, note)
+            if self._budget_s <= (_FIRST_BUDGET_S / 2 if dull else 0) or dull > _MOST_DULL_LINES:
                 break
-            if self._is_explained(line.frequency_hz, line.amplitude, fresh):
-                continue
-            dull += not (line.pulses or (note and self._is_promising(note.candidate)))
-            fresh.append(self._examine(line, note))
-        takeable = [c for c in fresh if self._may_take(c, last) and not _is_sideband(c, lines)]
-        return max(takeable, key=_preference, default=None)
+            if not self._is_explained(line, fresh):
+                fresh.append(self._examine(line, note))
+        takeable = [
+            note
+            for note in self._notes
+            if self._may_take(note.candidate, last) and not _is_sideband(note.candidate, lines)
+        ]
+        best = max(takeable, key=lambda note: _preference(note.candidate), default=None)
+        if best and best.time_s < self.age_s:  # it may have moved since
+            self._examine(best.line, best)
+            best = self._notes[-1]
+        return best.candidate if best and self._may_take(best.candidate, last) else None
 
     def _due(self, lines: list[Line], last: bool) -> list[tuple[Line, _Note | None]]:
         """The lines that want a look, likeliest first."""
-        due = []
-        for line in filter(self._eligible, lines):
-            note = self._note_near(line.frequency_hz)
-            if note is None or last or self.age_s >= note.next_look_s:
-                likely = line.pulses or (note and self._is_promising(note.candidate))
-                waited_s = self.age_s - note.next_look_s if note else math.inf
-                rank = (not likely, self._is_unexpected(line), 0 if likely else -waited_s)
-                due.append((rank, line, note))
+        now_s, due = self.age_s, []
+        lines = list(filter(self._eligible, lines))
+        for line, note in zip(lines, self._notes_on(lines), strict=True):
+            if note:
+                note.seen_s = now_s
+                has_changed = line.pulses and not note.line.pulses and note.candidate.verdict.steady
+                if not (last or has_changed or now_s >= note.time_s + note.rest_s):
+                    continue
+            if _is_dull(line, note):
+                rank = (3, note.time_s if note else 0.0, self._is_unexpected(line))
+            elif note and not self._is_promising(note.candidate):
+                rank = (2, note.time_s, False)
+            elif note or line.pulses:
+                rank = (0, 0.0, self._is_unexpected(line))
+            else:
+                rank = (1, -line.keying_odds, False)
+            due.append((rank, line, note))
+        self._notes = [note for note in self._notes if now_s < note.seen_s + _FORGOTTEN_AFTER_S]
         return [(line, note) for _, line, note in sorted(due, key=lambda entry: entry[0])]
 
-    def _note_near(self, frequency_hz: float) -> _Note | None:
-        tolerance_hz = 1.5 * self._survey.resolution_hz
-        near = (n for n in self._notes if n.is_near(frequency_hz, self.age_s, tolerance_hz))
-        return next(near, None)
+    def _notes_on(self, lines: list[Line]) -> list[_Note | None]:
+        notes = self._notes
+        if not (lines and notes):
+            return [None] * len(lines)
+        drifts_hz = np.array(
+            [n.candidate.last.drift_hz_per_s * (self.age_s - n.time_s) for n in notes]
+        )
+        expected_hz = drifts_hz + [note.line.frequency_hz for note in notes]
+        misses = abs(np.array([[line.frequency_hz] for line in lines]) - expected_hz)
+        misses /= 1.5 * self._survey.resolution_hz + abs(drifts_hz) / 3
+        nearest = np.argmin(misses, axis=1)
+        return [notes[n] if row[n] < 1 else None for n, row in zip(nearest, misses, strict=True)]
 
     def _is_unexpected(self, line: Line) -> bool:
         return abs(line.frequency_hz - self._expected_hz) > _ADC_CLOCK_ERROR_HZ
@@ -192,9 +218,13 @@ class Search:
 
     def _examine(self, line: Line, note: _Note | None) -> Candidate:
         band = self._band
-        window_s = max(_WINDOW_ENERGY / line.snr_hz, _SHORTEST_WINDOW_S, note.window_s if note else 0)
+        window_s = max(
+            _WINDOW_ENERGY / line.snr_hz, _SHORTEST_WINDOW_S, note.window_s if note else 0
+        )
         skipped = max(0, len(self._history) - round(window_s * STEPS_PER_S))
-        converter = Converter(band.search_rate, band.back_stages, line.frequency_hz - self._centre_hz)
+        converter = Converter(
+            band.search_rate, band.back_stages, line.frequency_hz - self._centre_hz
+        )
         parts = [converter.process(step) for step in islice(self._history, skipped, None)]
         baseband = np.concatenate([*parts, converter.flush()])
         candidate = examine(baseband, band.baseband_rate, line.frequency_hz)
@@ -205,27 +235,37 @@ class Search:
             rest_s, window_s = candidate.duration_s / 4, min(2 * window_s, _LONGEST_WINDOW_S)
         else:
             settled = verdict.steady or verdict.station
-            rest_s = max(candidate.duration_s * (1 if settled else 0.5), 2 * note.rest_s if note else 0)
-            window_s = window_s if verdict.station else 0 if settled else min(1.5 * window_s, 30)
-        rest_s = min(rest_s, _LONGEST_REST_S)
+            rest_s = max(
+                candidate.duration_s * (2 if settled else 0.5), 2 * note.rest_s if note else 0
+            )
+            rest_s = min(rest_s, _LONGEST_REST_S * (_STEADY_REST_RATIO if verdict.steady else 1))
+            window_s = (
+                window_s
+                if verdict.station
+                else 0
+                if settled
+                else min(1.5 * window_s, _UNCLEAR_WINDOW_S)
+            )
         self._notes = [other for other in self._notes if other is not note]
-        now_s = self.age_s
-        self._notes.append(_Note(candidate, line.frequency_hz, now_s, now_s + rest_s, rest_s, window_s))
+        self._notes.append(_Note(candidate, line, self.age_s, rest_s, window_s, self.age_s))
         return candidate
 
-    def _is_explained(self, frequency_hz: float, amplitude: float, fresh: list[Candidate]) -> bool:
-        """By a carrier that is about to be taken anyway."""
-        sure = (other for other in fresh if other.verdict.is_one_of(self._band.stations))
-        return any(_explains(other, frequency_hz, amplitude) for other in sure)
+    def _is_explained(self, line: Line, fresh: list[Candidate]) -> bool:
+        """As a keyed line's near sideband, or by a carrier that is about to be taken anyway."""
+        others = [other for other in fresh if other.verdict.is_one_of(self._band.stations)]
+        for other in (note.candidate for note in self._notes):
+            if abs(other.last.frequency_hz - line.frequency_hz) < _KEYING_SIDEBAND_HZ:
+                others.append(other)
+        return any(_explains(other, line.frequency_hz, line.amplitude) for other in others)
 
     def _may_take(self, candidate: Candidate, last: bool) -> bool:
         verdict, stations = candidate.verdict, self._band.stations
-        for other in (note.candidate for note in self._notes):
-            own_code = verdict.has_chips and other.verdict.station and not other.verdict.has_chips
-            if not own_code and _explains(other, candidate.last.frequency_hz, candidate.amplitude):
-                return False
         if not verdict.keyed or not (verdict.has_chips or last or self.age_s >= _PATIENCE_S):
             return False
+        for other in (note.candidate for note in self._notes):
+            own_code = verdict.has_chips and not other.verdict.has_chips
+            if not own_code and _explains(other, candidate.last.frequency_hz, candidate.amplitude):
+                return False
         if verdict.dips:
             return any(station.keying.keys_amplitude for station in stations)
         odds = verdict.odds_for(stations)
@@ -234,6 +274,12 @@ class Search:
         return verdict.is_one_of(stations) or any(
             waited_s >= wait_s and odds > enough for wait_s, enough in _ENOUGH_ODDS
         )
+
+
+def _is_dull(line: Line, note: _Note | None) -> bool:
+    """It would pulse if it were keyed, unless it hides the carrier."""
+    keyed = note is not None and note.candidate.verdict.evidence > _PROMISING
+    return line.keying_odds < _DULL_ODDS and not (line.pulses or keyed)
 
 
 def _preference(candidate: Candidate) -> tuple[float, float]:

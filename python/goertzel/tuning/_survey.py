@@ -20,7 +20,9 @@ _SAME_LINE_BINS = 3
 # Of log(1 + power / floor) in noise, and of a track's gain for each frame.
 _NOISE_MEAN, _NOISE_SIGMA, _TRACK_NOISE_MEAN = 0.596, 0.43, 0.9
 _EXTRA_SIGMAS = 1.2  # above the highest that so many Gaussian values reach
-_PULSING_SIGMAS = 2.5
+_PULSING_SIGMAS = 2.2
+_KEYED_DEPTH = 0.1  # the harmonic that the shortest drops give a strong line
+_STRONG_SCORE = 2.5
 
 
 def decibels(ratio: float) -> float:
@@ -33,6 +35,7 @@ class Line:
     amplitude: float  # in the baseband
     snr_hz: float  # its power over the noise density
     pulses: bool  # its power varies once a second
+    keying_odds: float  # log odds from that, for a carrier that lies alone
 
 
 class Survey:
@@ -46,7 +49,9 @@ class Survey:
         from scipy import fft  # unlike NumPy's, it stays in single precision
 
         self._transform = fft.fft if iq else fft.rfft
-        self._frame_steps, self._hop_steps = (1, 1) if rate > _WIDE_RATE else (_FRAME_STEPS, _HOP_STEPS)
+        self._frame_steps, self._hop_steps = (
+            (1, 1) if rate > _WIDE_RATE else (_FRAME_STEPS, _HOP_STEPS)
+        )
         length = int(self._frame_steps * rate / STEPS_PER_S) - 2  # a step's length varies a little
         self._size = fft.next_fast_len(length, real=True)
         window = np.hanning(length)
@@ -119,7 +124,10 @@ class Survey:
         around = np.sort([np.roll(medians, 1), medians, np.roll(medians, -1)], axis=0)
         medians = np.maximum(around[1], np.where(around[2] > 4 * around[0], medians, 0))
         least = max(1e-12 * float(self.power.max()), 1e-37)  # single precision's own noise
-        self._floor = np.repeat(np.maximum(medians, least), _FLOOR_BINS)[:bins].astype(np.float32)
+        floor = np.repeat(np.maximum(medians, least), _FLOOR_BINS)[:bins].astype(np.float32)
+        strong = np.flatnonzero(self._steady > _STRONG_SCORE)  # or they would seem to pulse
+        self._steady[strong] += np.log(self._floor[strong] / floor[strong])
+        self._floor = floor
 
     def lines(self, wanted: np.ndarray) -> list[Line]:
         """Those in the `wanted` bins, strongest first."""
@@ -128,7 +136,9 @@ class Survey:
         sigmas = math.sqrt(2 * math.log(2 + np.count_nonzero(wanted))) + _EXTRA_SIGMAS
         gain = (1 - _TRACK_DECAY**self._frames) / (1 - _TRACK_DECAY)
         spread = math.sqrt((1 - _TRACK_DECAY ** (2 * self._frames)) / (1 - _TRACK_DECAY**2))
-        moving = _peaks(self._tracks, _TRACK_NOISE_MEAN * gain + sigmas * _NOISE_SIGMA * spread, wanted)
+        moving = _peaks(
+            self._tracks, _TRACK_NOISE_MEAN * gain + sigmas * _NOISE_SIGMA * spread, wanted
+        )
         sigma = math.sqrt(self._variance)
         steady = _peaks(self._steady, _NOISE_MEAN + sigmas * _NOISE_SIGMA * sigma, wanted)
         taken = (moving[:, None] + np.arange(-_SAME_LINE_BINS, _SAME_LINE_BINS + 1)).ravel()
@@ -139,13 +149,17 @@ class Survey:
         snrs = np.maximum(np.exp(scores) - math.exp(_NOISE_MEAN), 0.1)
         amplitudes = np.sqrt(snrs * self._floor[bins])
         frame_sigmas = np.minimum(_NOISE_SIGMA * 1.3, np.sqrt(2 / snrs)) + 0.01
-        pulses = np.hypot(*self._pulsing[:, bins]) > _PULSING_SIGMAS * frame_sigmas * sigma
+        depths, errors = np.hypot(*self._pulsing[:, bins]), frame_sigmas * sigma
+        pulses = depths > _PULSING_SIGMAS * errors
+        keyed_depths = _KEYED_DEPTH * snrs / (snrs + 2)
+        odds = keyed_depths * (2 * depths - keyed_depths) / errors**2
         return [
             Line(
                 float(self.frequencies_hz[bins[i]]),
                 float(amplitudes[i]),
                 float(snrs[i]) * self.resolution_hz,
                 bool(pulses[i]),
+                float(odds[i]),
             )
             for i in np.argsort(-amplitudes)
         ]

@@ -214,7 +214,9 @@ class Tuner:
 
     def _wins(self, rival: Candidate, follower: Follower) -> bool:
         station = rival.verdict.station
-        lead_db = merit_db(rival.cn0_db_hz, station) - merit_db(follower.cn0_db_hz, follower.station)
+        lead_db = merit_db(rival.cn0_db_hz, station) - merit_db(
+            follower.cn0_db_hz, follower.station
+        )
         if self._is_comfortable(follower):
             stronger_db = decibels((rival.amplitude / follower.amplitude) ** 2)
             return station is follower.station and stronger_db > _COMFORTABLE_LEAD_DB
