@@ -18,6 +18,15 @@ from gnuradio.goertzel.stations._time_code import Bulletin
 
 PULSE_RATE = 100
 NARROW_RATE = 500  # enough for everything but DCF77's chips
+# The station, its C/N0, and whether a phase code is sent.
+TABLE = [
+    ("msf", 19, True),
+    ("wwvb", 14, True),
+    ("wwvb", 19, False),
+    ("jjy40", 19, True),
+    ("als162", 23, True),
+]
+NAMES = ["msf", "wwvb", "jjy40", "als162"]
 
 
 @dataclass(frozen=True)

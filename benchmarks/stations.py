@@ -12,17 +12,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from _stations import cold_start, mix_up_run, module_run, soft_bit_run
-
-# The station, its C/N0, and whether a phase code is sent.
-TABLE = [
-    ("msf", 19, True),
-    ("wwvb", 14, True),
-    ("wwvb", 19, False),
-    ("jjy40", 19, True),
-    ("als162", 23, True),
-]
-NAMES = ["msf", "wwvb", "jjy40", "als162"]
+from _stations import NAMES, TABLE, cold_start, mix_up_run, module_run, soft_bit_run
 
 Row = tuple[str, Callable[[int], Counter], int]  # a label, a trial, and how many to run
 

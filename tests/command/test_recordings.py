@@ -39,7 +39,7 @@ def test_samples_give_their_minutes_and_lock_to_the_second(name, receiver, hinte
 def test_another_station_gives_no_time(name, receiver):
     result = run("dcf77", recording(name)[0], "--receiver", receiver, "--json")
     assert (result.returncode, events(result)) == (1, [])
-    assert "carrier but no pulses" in result.stderr
+    assert "not DCF77" in result.stderr and "keyed like ALS162" in result.stderr
 
 
 @pytest.mark.parametrize("receiver", RECEIVERS)

@@ -10,22 +10,30 @@ from gnuradio.goertzel.stations._events import event_time
 
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = Path(os.environ.get("GOERTZEL_RECORDINGS", ROOT.parent / "shared" / "recordings"))
-_INDEX = FOLDER / "truth.json"
-TRUTH = json.loads(_INDEX.read_text()) if _INDEX.exists() else {}
 _ABSENT = "no off-air recordings: set GOERTZEL_RECORDINGS to a folder with a truth.json"
 
 
-def recording(name):
-    """The recording's path and truth, or skip the test."""
-    if name not in TRUTH:
-        pytest.skip(_ABSENT)
-    return FOLDER / name, TRUTH[name]
+class _Index:
+    def __init__(self, folder):
+        self._folder = folder
+        index = folder / "truth.json"
+        self.truth = json.loads(index.read_text()) if index.exists() else {}
+
+    def recording(self, name):
+        """The recording's path and truth, or skip the test."""
+        if name not in self.truth:
+            pytest.skip(_ABSENT)
+        return self._folder / name, self.truth[name]
+
+    def names(self, *kinds):
+        """Parameters for a test of every recording of some kinds."""
+        found = [name for name, truth in self.truth.items() if truth["kind"] in kinds]
+        return found or [pytest.param(None, marks=pytest.mark.skip(reason=_ABSENT))]
 
 
-def names(kind):
-    """Parameters for a test of every recording of one kind."""
-    found = [name for name, truth in TRUTH.items() if truth["kind"] == kind]
-    return found or [pytest.param(None, marks=pytest.mark.skip(reason=_ABSENT))]
+_DCF77, _OTHERS = _Index(FOLDER), _Index(FOLDER / "stations")
+TRUTH, recording, names = _DCF77.truth, _DCF77.recording, _DCF77.names
+station_recording, station_names = _OTHERS.recording, _OTHERS.names
 
 
 def offset_error_s(event, truth):

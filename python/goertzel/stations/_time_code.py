@@ -6,7 +6,7 @@ Each second carries at most one bit of its own, so a frame's bits are an array o
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol
 from zoneinfo import ZoneInfo
 
@@ -253,9 +253,13 @@ class TimeCode:
         return bits
 
     def time_bits(self, local: datetime) -> np.ndarray:
-        summer = self.zone.is_summer(local)
-        clock = {"minute": local.minute, "hour": local.hour, "summer": summer, "winter": not summer}
-        return self.table(clock | date_values(np.datetime64(local.date())))
+        clock_bits = self._clock_table[int(self.zone.is_summer(local)), local.hour, local.minute]
+        return np.maximum(clock_bits, _date_bits(self, local.date()))
+
+    @cached_property
+    def _clock_table(self) -> np.ndarray:
+        summer, hour, minute = np.ogrid[:2, :24, :60]
+        return self.table({"minute": minute, "hour": hour, "summer": summer, "winter": 1 - summer})
 
     def spell(self, bits: Iterable[int]) -> str:
         return "".join(
@@ -297,6 +301,11 @@ class TimeCode:
         day += timedelta(values.get("day_of_year", 1) - 1)
         zone = self.zone.offset(bool(values.get("summer")))
         return datetime(day.year, day.month, day.day, values["hour"], values["minute"], tzinfo=zone)
+
+
+@lru_cache(maxsize=64)
+def _date_bits(code: TimeCode, day: date) -> np.ndarray:
+    return code.table(date_values(np.datetime64(day)))
 
 
 def date_values(days: Any) -> dict[str, Any]:

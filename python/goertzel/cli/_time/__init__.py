@@ -146,7 +146,7 @@ def receive(
             if source.seconds_read >= spec.duration:
                 break
             spec = replace(spec, duration=spec.duration - source.seconds_read)
-        del source, status  # the radio must be closed before it is opened again
+        source.block.close()
     return 1 if reason else 0
 
 

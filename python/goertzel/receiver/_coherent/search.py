@@ -7,12 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from ...stations._time_code import ONE_MINUTE, UNKNOWN, YEARS, date_values
+from ...stations._time_code import ONE_MINUTE, UNKNOWN, YEARS, PhaseWord, date_values
 from .alignment import alignment_scores, weakest_feature
 from .clock import Clock
 from .layout import Layout, in_minutes
 from .phase_word import PhaseFrames
-from .soft_bits import Levels, Trust
+from .soft_bits import Levels, SoftBits, Trust
 
 MAX_DOUBT = 1e-6  # the chance of all other times together, over the winner's
 _UNCHECKED_MAX_DOUBT = 1e-8  # for sliced bits without parity, whose errors may repeat
@@ -23,6 +23,8 @@ _ZONES = ((False, False), (True, True), (False, True), (True, False))  # summer 
 _ANY_MIDNIGHT = datetime(2000, 1, 10, tzinfo=timezone.utc)
 _MIN_SEPARATION = 0.2  # of the levels of 0 and 1, as a share of the keying's swing
 _FEATURE_LOG_ODDS = 2.0
+_LEARNING_ROUNDS = 3
+_HOPELESS_DOUBT = 0.1  # better levels will not bring it down to MAX_DOUBT
 _NEGLIGIBLE = -40  # log odds
 _CERTAIN = 300  # log odds that still fit into a float
 
@@ -55,11 +57,9 @@ def search_time(readings: np.ndarray, first: int, layout: Layout, trust: Trust) 
 
     search = _Search(readings, first, second, layout)
     unchecked = trust.hard and not layout.code.checks_itself
-    levels = search.learn_levels(signs[int(np.argmax(scores[:, second]))], with_cap=unchecked)
-    limit = _UNCHECKED_MAX_DOUBT if unchecked else MAX_DOUBT
-    separated = np.all((levels.one - levels.zero)[layout.time_windows] >= _MIN_SEPARATION)
-    clock = search.best_clock(levels, min(limit, MAX_DOUBT - doubt)) if separated else None
-    return Finding(feature > _FEATURE_LOG_ODDS, Verdict(clock, levels) if clock else None)
+    limit = _UNCHECKED_MAX_DOUBT if unchecked else MAX_DOUBT - doubt
+    verdict = search.run(signs[int(np.argmax(scores[:, second]))], limit, with_cap=unchecked)
+    return Finding(feature > _FEATURE_LOG_ODDS, verdict)
 
 
 class _Search:
@@ -71,33 +71,41 @@ class _Search:
         last_frame = first - second + (second + len(readings) - 1) // 60 * 60
         self._origin = last_frame + 60 * layout.code.names_next_minute  # of the minute it names
 
-    def learn_levels(self, guess: Levels, with_cap: bool) -> Levels:
-        """From known bits alone: first the fixed ones, then those of the time of day.
+    def run(self, guess: Levels, most_doubt: float, with_cap: bool) -> Verdict | None:
+        """The levels come from known bits alone: the fixed ones, then those of the time of day.
 
         The date has no part in them, so a wrong one cannot confirm itself.
         """
-        layout, readings = self._layout, self._readings
+        layout, readings, word = self._layout, self._readings, self._code.phase_word
         seconds = (self._second + np.arange(len(readings))) % 60
         is_date = np.isin(seconds, layout.date_seconds)
         known = layout.known_lanes[layout.kinds[seconds, UNKNOWN]]
-        for _ in range(2):
-            frames = layout.frames(guess.learn(readings, known).soften(readings), self._second)
-            clock, _ = self._time_of_day(frames)
-            bits = np.where(is_date, UNKNOWN, clock.bits(self._first, len(readings)))
-            known = layout.known_lanes[layout.kinds[seconds, bits]]
-            known[clock.absent(self._first, len(readings))] = UNKNOWN
-        return guess.learn(readings, known, with_cap)
-
-    def best_clock(self, levels: Levels, most_doubt: float) -> Clock | None:
-        soft = levels.soften(self._readings)
-        frames = self._layout.frames(soft, self._second)
-        if not (word := self._code.phase_word):
+        taught_by = None
+        for _ in range(_LEARNING_ROUNDS):
+            levels = guess.learn(readings, known, with_cap)
+            soft = levels.soften(readings)
+            frames = layout.frames(soft, self._second)
             clock, doubt = self._time_of_day(frames)
-            if doubt > most_doubt:
+            if doubt > _HOPELESS_DOUBT and not word:
                 return None
-            clock, date_doubt = self._date(frames, clock)
-            return clock if doubt + date_doubt <= most_doubt else None
+            if clock == taught_by:
+                break
+            bits = np.where(is_date, UNKNOWN, clock.bits(self._first, len(readings)))
+            known, taught_by = layout.known_lanes[layout.kinds[seconds, bits]], clock
+            known[clock.absent(self._first, len(readings))] = UNKNOWN
+        if np.any((levels.one - levels.zero)[layout.time_windows] < _MIN_SEPARATION):
+            return None
+        if word:
+            found = self._with_phase_word(word, soft, frames, most_doubt)
+            return Verdict(found, levels) if found else None
+        if doubt > most_doubt:
+            return None
+        clock, date_doubt = self._date(frames, clock)
+        return Verdict(clock, levels) if doubt + date_doubt <= most_doubt else None
 
+    def _with_phase_word(
+        self, word: PhaseWord, soft: SoftBits, frames: np.ndarray, most_doubt: float
+    ) -> Clock | None:
         phase_frames = PhaseFrames(word, in_minutes(soft.odds[:, -1], self._second))
         years = range(self._code.first_year, self._code.first_year + YEARS)
         proposals = sorted(minute for minute in phase_frames.proposals() if minute.year in years)
