@@ -60,7 +60,7 @@ def test_a_module_is_recognised_whatever_its_polarity(name, polarity, stretch_s,
     truth = Truth(STATIONS[name], START)
     levels = polarity * module_output(truth, 330, random(), stretch_s)
     events = listen(PulseListener(PULSE_RATE, EVERY, classic), levels)
-    assert_every_minute(truth, events, 2 if classic else 6)
+    assert_every_minute(truth, events, 2 if classic else 5)
     assert {event["station"] for event in events} == {truth.station.name}
 
 
@@ -105,7 +105,7 @@ def test_the_classic_receiver_counts_a_leap_second(name):
 )
 def test_no_minute_is_lost_at_a_change(name, middle):
     truth = Truth(STATIONS[name], datetime.fromisoformat(f"{middle}+00:00") - timedelta(0, 191))
-    assert_every_minute(truth, kept_time(truth, 440, 27, every_s=10), 7)
+    assert_every_minute(truth, kept_time(truth, 440, 30, every_s=10), 6)
 
 
 def test_jjys_call_sign_does_no_harm():

@@ -20,6 +20,7 @@ RECEIVERS = ("coherent", "classic")
 # The paper's 10 ms between magnitudes. Behind a tuner, the bin can be three times as narrow.
 _HOP_S = 0.01
 _WINDOW_HOPS = 3
+_SLICER_TIME_CONSTANT = 25  # of the longest pulse, which must not pass for a fade: DCF77's 5 s
 
 
 class Receiver(gr.hier_block2):
@@ -102,10 +103,11 @@ def _classic_chain(
     length = _WINDOW_HOPS * hop
     # A magnitude tells of its window's middle, which lies ahead of its own place in the stream.
     delay_s = -(length - 1) / 2 / rate
+    keyed_s = max(station.keying.edges_s[-1] for station in stations)
     listen = partial(PulseListener, wanted=stations, classic=True, delay_s=delay_s)
     return [
         bank_cf(rate, [0.0], length, hop=hop, output=MAGNITUDE),
-        ema_slicer_fb(rate / hop),
+        ema_slicer_fb(rate / hop, _SLICER_TIME_CONSTANT * keyed_s),
         decoder(listen, np.uint8, rate / hop),
     ]
 
