@@ -23,7 +23,7 @@ def rows(part: str) -> Iterator[Row]:
             label = f"{name} at {cn0_db_hz} dB-Hz{'' if phase_code else ', amplitude only'}"
             yield label, partial(cold_start, name, cn0_db_hz, phase_code), 40
     elif part == "soft-bits":
-        yield from ((name, partial(soft_bit_run, name), 1000) for name in NAMES)
+        yield from ((name, partial(soft_bit_run, name), 1200) for name in NAMES)
     elif part == "modules":
         yield from ((name, partial(module_run, name), 100) for name in NAMES[:-1])
     else:

@@ -84,6 +84,10 @@ class Diagnosis:
         if weak:
             cure = "try --receiver coherent" if self._receiver == "classic" else "listen for longer"
             return Reason("too weak", f"{cn0_db_hz:.0f} dB-Hz; {cure}, or {_MOVE}")
+        clear_share = decoder.frames.clear_share(decoder.finder.readings[-_RECENT_S:])
+        if self._pulses and clear_share < _CLEAR_SHARE:
+            detail = f"pulses come, but {1 - clear_share:.0%} of them are unclear; {_MOVE}"
+            return Reason("too weak", detail)
         if duration_s < needed_s:
             return too_short
         if (heard_s := max(self._tuned_s, seconds)) < needed_s:
@@ -143,10 +147,6 @@ class Diagnosis:
         if (breaks := len(finder.discontinuities)) >= _MANY_DISCONTINUITIES:
             detail = f"the timing jumped {breaks} times; lower the rate or the computer's load"
             return Reason("samples lost", detail)
-        clear_share = decoder.frames.clear_share(finder.readings[-_RECENT_S:])
-        if self._pulses and clear_share < _CLEAR_SHARE:
-            detail = f"pulses come, but {1 - clear_share:.0%} of them are unclear; {_MOVE}"
-            return Reason("too weak", detail)
         detail = f"the signal is clear, but its seconds form no frame of {wanted}"
         stretch_s = finder.reader.stretch_s if isinstance(finder.reader, PulseReader) else 0
         if abs(stretch_s) > _ODD_STRETCH_S:

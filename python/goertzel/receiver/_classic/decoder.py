@@ -10,6 +10,7 @@ from ..._messages import Event
 from ...stations._time_code import ONE_MINUTE, UNKNOWN, Flags, may_follow_leap_second
 from .._events import counted_time, minute_event, second_event
 from .._seconds.decoder import Decoder
+from .._seconds.finder import Cause
 from .._seconds.frames import HeardFrame
 from .._seconds.reading import Reader
 
@@ -57,8 +58,13 @@ class ClassicDecoder(Decoder):
 
     def _on_second(self) -> list[Event]:
         finder, anchor = self.finder, self._anchor
-        if anchor and any(each.number >= anchor.number for each in finder.discontinuities):
-            self._anchor, self._confirmed = None, False
+        for each in finder.discontinuities:
+            if anchor and each.number >= anchor.number:
+                self._anchor, self._confirmed = None, False
+            while (
+                each.cause >= Cause.SHORT and self._votes and self._votes[0].number <= each.number
+            ):
+                self._votes.popleft()
         if not finder.in_step:
             self._confirmed = False
             return []

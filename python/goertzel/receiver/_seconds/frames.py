@@ -46,8 +46,9 @@ class FrameReader:
         return symbol == self._code.zeros[59]
 
     def clear_share(self, readings: np.ndarray) -> float:
-        """Of the readings, those that leave no doubt."""
-        return float(np.mean(_are_clear(readings, slice(None)))) if len(readings) else 0.0
+        """Of the seconds that were heard, those that leave no doubt."""
+        heard = readings[np.isfinite(readings["variance"][:, 0])]
+        return float(np.mean(_are_clear(heard, slice(None)))) if len(heard) else 1.0
 
     def read(self, readings: np.ndarray, leap: bool = False) -> HeardFrame | None:
         """The valid frame that ends with the last reading. With `leap` it has 61 seconds."""
