@@ -49,11 +49,11 @@ def test_the_station_is_recognised_named_drawn_and_recorded(tmp_path, name):
 
 
 def test_a_simulated_file_is_at_its_stations_frequency(tmp_path):
-    flags = ["--start", "2026-05-04T17:20:47", "--rate", "9k", "--duration", 140, "--cn0", 45]
+    flags = ["--start", "2026-05-04T17:20:47", "--duration", 140]
     assert run("simulate", tmp_path / "a.wav", "--station", "jjy60", *flags).returncode == 0
     last = events(run("time", tmp_path / "a.wav", "--json"))[-1]
     assert Truth(STATIONS["jjy60"], START).is_right(last)
-    assert last["carrier_hz"] == pytest.approx(3000, abs=0.5)
+    assert last["carrier_hz"] == pytest.approx(10000, abs=0.5)
 
 
 def test_of_two_stations_the_stronger_gives_the_time(tmp_path):

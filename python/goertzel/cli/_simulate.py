@@ -24,7 +24,12 @@ _NOISE_PEAK_SIGMAS = 4.5
 
 @click.command("simulate")
 @click.argument("output")
-@click.option("--rate", type=HERTZ, default=DEFAULT_RATE, show_default=True, help="Sample rate.")
+@click.option(
+    "--rate",
+    type=HERTZ,
+    default=DEFAULT_RATE,
+    help="Sample rate.  [default: 24000; for 60 kHz, 25000]",
+)
 @click.option("--format", metavar="NAME", help="Samples: u8, s16, f32, cu8, cs16, cf32, ...")
 @click.option("--iq", is_flag=True, help="Complex samples. A format that starts with c implies it.")
 @click.option("--carrier", type=HERTZ, help="Where it lies.  [default: the station's, or 0 for IQ]")
@@ -57,6 +62,11 @@ def command(
     """
     if output == "-" and os.isatty(1):
         raise ValueError("standard output is a terminal: pipe it into a program, or name a file")
+    if (
+        click.get_current_context().get_parameter_source("rate")
+        is click.core.ParameterSource.DEFAULT
+    ):
+        rate = signal.default_rate
     named = format or hints_from_name(output).format or ""
     iq = iq or named.startswith("c")
     if signal.amplitude is None:

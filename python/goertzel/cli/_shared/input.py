@@ -18,7 +18,7 @@ from ...sources._simulated import SimulatedSource
 from .devices import DEVICES, open_device
 from .input_spec import InputSpec, refuse_flags_except
 from .options import HERTZ, Duration, bundle
-from .signal_options import DEFAULT_DURATION_S, DEFAULT_RATE, signal_options
+from .signal_options import DEFAULT_DURATION_S, signal_options
 
 INPUT_HELP = """INPUT is a file, - for standard input, sim, rtlsdr[:INDEX|SERIAL],
 rtl_tcp://HOST[:PORT], audio[:DEVICE] or soapy:ARGS."""
@@ -132,7 +132,7 @@ def _open_recording(spec: InputSpec, pulses: bool) -> sources.recording_source:
 def _open_sim(spec: InputSpec, carrier_hz: float | None) -> SimulatedSource:
     refuse_flags_except(spec, "sim", "iq sim_real_time signal")
     return SimulatedSource(
-        DEFAULT_RATE if spec.rate is None else spec.rate,
+        spec.signal.default_rate if spec.rate is None else spec.rate,
         bool(spec.iq),
         spec.sim_real_time,
         spec.duration or (0 if spec.sim_real_time else DEFAULT_DURATION_S),

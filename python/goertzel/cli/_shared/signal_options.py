@@ -10,6 +10,7 @@ from .options import HERTZ, Decorator, bundle
 
 DEFAULT_RATE = 24000.0
 DEFAULT_DURATION_S = 240.0
+_OTHER_RATE = 25000.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ class Signal:
     leap_second: str | None = None
     dut1_s: float | None = None
     seed: int | None = None
+
+    @property
+    def default_rate(self) -> float:
+        """One at which the carrier does not alias to the band's very edge, as 60 kHz would."""
+        at_edge = STATIONS[self.station or "dcf77"].carrier_hz % (DEFAULT_RATE / 2) == 0
+        return _OTHER_RATE if at_edge else DEFAULT_RATE
 
 
 def signal_options(prefix: str = "") -> Decorator:
