@@ -19,3 +19,10 @@ install(
     TARGETS gnuradio-goertzel
     EXPORT gnuradio-goertzelTargets
     LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+
+# scripts/test-aarch64 builds this itself. The target only tells clang-tidy how it is compiled.
+set(driver ${PROJECT_SOURCE_DIR}/tests/support/bank_driver.cc)
+if(CMAKE_EXPORT_COMPILE_COMMANDS AND EXISTS ${driver})
+    add_library(bank-driver OBJECT EXCLUDE_FROM_ALL ${driver})
+    target_link_libraries(bank-driver PRIVATE gnuradio-goertzel)
+endif()
