@@ -65,6 +65,13 @@ def test_rtl_tcps_long_buffers():
     assert worst_error_s(results, 60) < 0.002
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_path_that_jitters_too_much_gives_no_time_rather_than_a_poor_one(seed):
+    random = np.random.default_rng(seed)
+    results = receive(buffer_s=0.546, busy=lambda stream_s: random.exponential(0.03))
+    assert all(abs(error_s) < 0.01 for _, error_s in results.values())  # as chrony.conf says
+
+
 def test_a_busy_spell_does_not_bend_the_time():
     results = receive(busy=lambda stream_s: 0.3 * (100 < stream_s < 105))
     assert set(results) >= set(range(106, 198))

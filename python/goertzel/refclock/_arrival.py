@@ -9,6 +9,8 @@ _LEAST_S = 8  # of history, before any answer
 _MAX_SLOPE = 2e-3  # beyond any clock's error: such samples do not come in real time
 _EARLY_S = 0.05
 _LATE_S = (0.003, 0.05)  # the narrowest and widest tolerance
+# Any two lags make a line. It is the truth only if more lie close to it.
+_LEAST_SUPPORT, _SUPPORT_S = 6, 0.002
 _STAMP_REACH_S = 3
 _STAMP_SPREAD_S = 0.005
 _STAMPS_KEPT = 256
@@ -62,6 +64,8 @@ class ArrivalMap:
         slope, lateness, tolerance_s = _fit(places, lags)
         on_time = (lateness <= tolerance_s) & (places >= stream_s)
         if abs(slope) > _MAX_SLOPE or stream_s < places[0] or not on_time.any():
+            return None
+        if np.count_nonzero(lateness < _SUPPORT_S) < _LEAST_SUPPORT:
             return None
         return float(stream_s + lags[-1] - lateness[-1] + slope * (stream_s - places[-1]))
 

@@ -10,6 +10,8 @@ import numpy as np
 from .._messages import Event
 from ._arrival import ArrivalMap, KernelStamps
 
+_READINGS = 10
+_READING_S = 5e-5
 _STALE_S = 6
 _SLEW_STEP_S = 0.04
 _JUMP_S = 0.05
@@ -31,7 +33,13 @@ class Clocks:
 
     @classmethod
     def now(cls) -> "Clocks":
-        return cls(time.clock_gettime(time.CLOCK_MONOTONIC_RAW), time.monotonic(), time.time_ns())
+        """Reads again if the thread was held up between the clocks."""
+        for _ in range(_READINGS):
+            raw_s = time.clock_gettime(time.CLOCK_MONOTONIC_RAW)
+            clocks = cls(raw_s, time.monotonic(), time.time_ns())
+            if time.clock_gettime(time.CLOCK_MONOTONIC_RAW) - raw_s < _READING_S:
+                break
+        return clocks
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ _FIRST_SAMPLES_S = 4.0
 # itself when its dongle has been silent for 5 s.
 _SILENCE_S = 15.0
 _UNREAD_BYTES = 1 << 23
+_CHUNK_BYTES = 1 << 16
 _Q_BRANCH = 2
 
 # The greeting names the tuner but not its gains, and an E4000 takes no others. In tenths of a dB.
@@ -95,33 +96,39 @@ class Link:
 
     def chunks(self) -> Iterator[Chunk]:
         """Ends only with OSError."""
-        poller = select.poll()
-        poller.register(self._socket, select.POLLIN)
-        half_sample, waited_s = b"", 0.0
-        while True:
-            if not poller.poll(0):
-                began_s = raw_clock_s()
-                ready = poller.poll(1000 * WAIT_S)
-                waited_s += min(WAIT_S, raw_clock_s() - began_s)
-                if not ready:
-                    self._require_patience(waited_s)
-                    yield NOTHING_YET
-                    continue
-            is_stale = self._bursts.received_bytes < _STALE_BYTES
-            stale_bytes = _STALE_BYTES - self._bursts.received_bytes
-            most = self._bursts.most_to_read()
-            data = self._socket.recv(min(most, stale_bytes) if is_stale else most)
-            if not data:
-                raise ConnectionError("the server closed it")
-            taken_s, waited_s = self._bursts.note(len(data), waited_s, raw_clock_s()), 0
-            if is_stale:
+        held = bytearray()  # a chunk for each packet would keep the whole flowgraph busy
+        for data, taken_s in self._packets():
+            held += data
+            if data and taken_s is None and len(held) < _CHUNK_BYTES:
                 continue
-            data = half_sample + data
-            count = len(data) // 2
-            half_sample = data[2 * count :]
+            count = len(held) // 2
             if taken_s is not None:
                 yield Arrival(taken_s, count)
-            yield np.frombuffer(data, np.uint8, 2 * count).reshape(count, 2)
+            yield np.frombuffer(bytes(held), np.uint8, 2 * count).reshape(count, 2)
+            del held[: 2 * count]
+
+    def _packets(self) -> Iterator[tuple[bytes, float | None]]:
+        """Empty while nothing comes. One that ends a block has the time when that was taken."""
+        poller = select.poll()
+        poller.register(self._socket, select.POLLIN)
+        waited_s = 0.0
+        while True:
+            began_s = raw_clock_s()
+            had_come = poller.poll(0)
+            has_come = had_come or poller.poll(1000 * WAIT_S)
+            arrival_s = raw_clock_s()
+            waited_s += 0 if had_come else min(WAIT_S, arrival_s - began_s)
+            if not has_come:
+                self._require_patience(waited_s)
+                yield b"", None
+                continue
+            stale_bytes = max(0, _STALE_BYTES - self._bursts.received_bytes)
+            most = self._bursts.most_to_read()
+            if not (data := self._socket.recv(min(most, stale_bytes or most))):
+                raise ConnectionError("the server closed it")
+            taken_s, waited_s = self._bursts.note(len(data), waited_s, arrival_s), 0
+            if not stale_bytes:
+                yield data, taken_s
 
     def _require_patience(self, waited_s: float) -> None:
         limit_s = _SILENCE_S if self.has_sent_anything else _FIRST_SAMPLES_S
