@@ -72,6 +72,13 @@ def test_a_path_that_jitters_too_much_gives_no_time_rather_than_a_poor_one(seed)
     assert all(abs(error_s) < 0.01 for _, error_s in results.values())  # as chrony.conf says
 
 
+def test_a_long_spell_of_load_is_not_taken_for_a_loss():
+    random = np.random.default_rng(0)
+    results = receive(busy=lambda s: (100 < s < 140) * (0.004 + random.exponential(0.05)))
+    assert set(results) >= set(range(142, 198))
+    assert worst_error_s(results, 30) < 0.0005
+
+
 def test_a_busy_spell_does_not_bend_the_time():
     results = receive(busy=lambda stream_s: 0.3 * (100 < stream_s < 105))
     assert set(results) >= set(range(106, 198))

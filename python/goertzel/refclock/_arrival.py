@@ -4,12 +4,14 @@ from collections import deque
 
 import numpy as np
 
-_WINDOW_S = 64
+_WINDOW_S = 192
 _LEAST_S = 8  # of history, before any answer
 _MAX_SLOPE = 2e-3  # beyond any clock's error: such samples do not come in real time
 _EARLY_S = 0.05
+_BUSY_SPELL_S = 60  # for so long, lags that are late and scattered may be due to load alone
 _LATE_S = (0.003, 0.05)  # the narrowest and widest tolerance
 # Any two lags make a line. It is the truth only if more lie close to it.
+_STEADY_S = 0.0005
 _LEAST_SUPPORT, _SUPPORT_S = 6, 0.002
 _STAMP_REACH_S = 3
 _STAMP_SPREAD_S = 0.005
@@ -76,7 +78,7 @@ class ArrivalMap:
         places, values = np.array(lags).T
         if values[-1] < (values - _MAX_SLOPE * (places[-1] - places))[:-1].min() - _EARLY_S:
             keep = 1  # everything before was a backlog
-        elif len(lags) > _LEAST_S + 2 and self._stays_late(places, values):
+        elif self._has_stepped(places, values):
             keep = _LEAST_S  # samples were lost
         else:
             return
@@ -84,11 +86,25 @@ class ArrivalMap:
             lags.popleft()
 
     @staticmethod
-    def _stays_late(places: np.ndarray, lags: np.ndarray) -> bool:
-        slope, lateness, tolerance_s = _fit(places[:-_LEAST_S], lags[:-_LEAST_S])
-        last = -_LEAST_S - 1
-        line = lags[last] - lateness[-1] + slope * (places[-_LEAST_S:] - places[last])
-        return bool((lags[-_LEAST_S:] - line).min() > tolerance_s)
+    def _has_stepped(places: np.ndarray, lags: np.ndarray) -> bool:
+        """A loss moves the lags and leaves them as steady as they were. Load scatters them."""
+        lateness = _lateness_of_last(_LEAST_S, places, lags)
+        if lateness is None:
+            return False
+        is_steady = np.count_nonzero(lateness < lateness.min() + _STEADY_S) > _LEAST_S / 2
+        if is_steady or lateness.min() > _LATE_S[1]:
+            return True
+        return _lateness_of_last(_BUSY_SPELL_S, places, lags) is not None
+
+
+def _lateness_of_last(count: int, places: np.ndarray, lags: np.ndarray) -> np.ndarray | None:
+    """Against the line under the earlier lags. None unless all of them are late."""
+    if len(lags) <= count + 2:
+        return None
+    slope, lateness, tolerance_s = _fit(places[:-count], lags[:-count])
+    last = -count - 1
+    line = lags[last] - lateness[-1] + slope * (places[-count:] - places[last])
+    return lags[-count:] - line if (lags[-count:] - line).min() > tolerance_s else None
 
 
 def _fit(places: np.ndarray, lags: np.ndarray) -> tuple[float, np.ndarray, float]:
