@@ -54,8 +54,14 @@ def test_a_drivers_loss_shows_once_as_a_lag_that_stays():
     assert losses_s(lambda s: 1.0005 * s + 0.3 * (s > 5)) == [pytest.approx(0.3, abs=0.005)]
 
 
+def test_losses_that_never_stop_show_too():
+    assert sum(losses_s(lambda s: s + 0.1 * max(0, int(s) - 4))) == pytest.approx(2, abs=0.2)
+
+
 @pytest.mark.parametrize("from_s", np.arange(5, 6, 0.125))
 def test_a_busy_spell_is_no_loss(from_s):
     assert losses_s(lambda s: s + 0.3 * (from_s < s < from_s + 1.5)) == []
     # Stopped for 4 s, and then catching up at one and a half times the rate
     assert losses_s(lambda s: s + (s > from_s) * max(0, 4 - (s - from_s) / 3)) == []
+    # Falling behind for 6 s
+    assert losses_s(lambda s: s + max(0, 0.6 - abs(s - from_s - 6) / 10)) == []

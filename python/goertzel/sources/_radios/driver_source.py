@@ -21,7 +21,8 @@ from .quiet import without_chatter
 
 _LAG_WINDOW_S = 1.0
 _LOST_S = 0.02  # more than any clock's error gives in a few windows
-_LATE_WINDOWS = 3
+_STEADY_WINDOWS, _STEADY_S = 3, 0.003
+_PATIENCE_WINDOWS = 20
 _START_S = 0.5
 _STOP_S = 1.0  # gr-soapy's reads last up to 0.5 s
 
@@ -29,7 +30,8 @@ _STOP_S = 1.0  # gr-soapy's reads last up to 0.5 s
 class LossWatch:
     """Samples that fall behind the clock and stay behind were lost in the driver.
 
-    A busy computer makes them late too, but then they catch up.
+    A busy computer makes them late too, but by a lag that changes, and then they catch up. Losses
+    that follow each other also change the lag, and show only in that it never comes back.
     """
 
     def __init__(self) -> None:
@@ -47,12 +49,17 @@ class LossWatch:
         lost_s = 0.0
         if lag_s - self._usual_lag_s > _LOST_S:
             self._late_lags_s.append(lag_s)
-            recent = self._late_lags_s[-_LATE_WINDOWS:]
-            if len(recent) < _LATE_WINDOWS or lag_s < max(recent) - _LOST_S:  # catching up
+            if not self._stays_late():
                 return 0
             lost_s = lag_s - self._usual_lag_s
         self._usual_lag_s, self._late_lags_s = lag_s, []
         return lost_s
+
+    def _stays_late(self) -> bool:
+        lags_s, recent_s = self._late_lags_s, self._late_lags_s[-_STEADY_WINDOWS:]
+        if len(recent_s) == _STEADY_WINDOWS and max(recent_s) - min(recent_s) < _STEADY_S:
+            return True
+        return len(lags_s) >= _PATIENCE_WINDOWS and lags_s[-1] >= max(lags_s)
 
 
 class _Tap(gr.sync_block):
