@@ -168,6 +168,15 @@ void down_converter::set_frequency(double cycles_per_sample)
     }
 }
 
+double down_converter::phase() const { return d_span_phase + d_frequency * d_span_used; }
+
+void down_converter::set_phase(double cycles)
+{
+    d_span_phase = require_finite("cycles", cycles);
+    d_span_used = 0;
+    advance_phase();
+}
+
 void down_converter::process(const float* input, std::size_t count, samples& output)
 {
     d_consumed += count;

@@ -23,6 +23,9 @@ constexpr double astray_rad = 1;
 constexpr double least_relative_noise = 0.03; // keying, not noise, limits a strong carrier
 constexpr double smoother_reach = 6;          // over the best loop's phase gain
 constexpr double longest_reach = 60 * rate;
+constexpr double ample_reach = 3 * rate;
+constexpr double ample_snr = 3000; // of all the samples in the smoother's reach
+constexpr double clear_snr = 30;
 constexpr std::size_t hindsight = 2 * phase_tracker::second; // in choosing the loop to smooth
 
 // A Costas loop multiplies by the in-phase mean of about the last 0.1 s.
@@ -31,7 +34,11 @@ constexpr double level_to_costas_rms = 1.04; // for a carrier that is up for two
 
 constexpr double jump_log_odds = 25;
 constexpr double jump_ratio = 40; // times the usual score, which phase keying and wander raise
-constexpr double least_jump_rad = 0.3;
+constexpr double least_jump_rad = 0.35;
+constexpr double wide_loop_error_rad = 5; // times its phase gain: it predicts poorly across a drop
+constexpr std::size_t shortest_jump = 5;  // samples after it; else the next block will show it
+constexpr double least_jump_level = 0.6;
+constexpr double least_jump_coherence = 0.8;
 constexpr std::size_t fewest_jump_scores = 8;
 constexpr std::size_t most_jump_scores = 40;
 
@@ -69,6 +76,16 @@ double quietest_noise(const std::vector<double>& residuals)
 
 double magnitude(std::complex<double> value) { return std::sqrt(std::norm(value)); }
 
+// Single precision is ample for one sample, and twice as fast.
+std::complex<double> turn_back(std::complex<double> value, double phase)
+{
+    const auto angle = static_cast<float>(phase - two_pi * std::floor(phase / two_pi + 0.5));
+    const double cosine = std::cos(angle);
+    const double sine = std::sin(angle);
+    return {value.real() * cosine + value.imag() * sine,
+            value.imag() * cosine - value.real() * sine};
+}
+
 } // namespace
 
 phase_tracker::phase_tracker(bool reverses, std::size_t memory)
@@ -87,10 +104,16 @@ void phase_tracker::push(const complex* samples)
     if (d_records.size() >= 2 * d_memory) {
         d_records.erase(d_records.begin(), d_records.begin() + d_memory);
         d_dropped += d_memory;
+        const double origin = d_records.front().sum - d_records.front().in_phase;
+        for (record& sample : d_records) {
+            sample.sum -= origin;
+        }
     }
     for (std::size_t i = 0; i < block; ++i) {
         const complex previous = d_records.empty() ? 0 : d_records.back().value;
+        const double sum = sum_before(d_records.size());
         d_records.emplace_back().value = samples[i];
+        d_records.back().sum = sum;
         d_records.back().residual = magnitude(samples[i] - previous) * M_SQRT1_2;
     }
     if (d_followed > 0) {
@@ -138,6 +161,7 @@ void phase_tracker::follow_block(std::size_t first)
             d_jumps += angle;
         }
         follow(d_records[first + i]);
+        d_records[first + i].sum = sum_before(first + i) + d_records[first + i].in_phase;
         choose_loop(first + i);
     }
     d_followed += block;
@@ -151,19 +175,26 @@ void phase_tracker::follow(record& sample)
     const double limit = full / std::max(full, size - 3 * std::sqrt(d_noise));
     const double power = std::pow(d_amplitude * (d_reverses ? level_to_costas_rms : 1), 2);
     const double noise = d_noise + least_relative_noise * power;
+    const bool is_clear = !d_reverses && power > clear_snr * d_noise && size > d_amplitude / 2;
+    // A strong carrier needs no long average.
+    const double most_reach = std::clamp(ample_snr * d_noise / power, ample_reach, longest_reach);
 
     for (std::size_t i = 0; i < loops; ++i) {
         hypothesis& loop = d_loops[i];
-        const complex turned = sample.value * std::polar(1.0, -loop.state.phase - d_jumps);
+        const complex turned = turn_back(sample.value, loop.state.phase + d_jumps);
         const double reference = d_reverses ? loop.symbol : d_amplitude;
-        const double error = limit * turned.imag() * reference / power;
+        // Well above the noise, a large error is measured as an angle, as its sine would fall
+        // short.
+        const bool is_angle = is_clear && std::abs(turned.imag()) > turned.real() / 2;
+        const double across = is_angle ? size * std::arg(turned) : turned.imag();
+        const double error = limit * across * reference / power;
         sample.phases[i] = loop.state.phase + error;
         if (i == d_best) {
             sample.in_phase = d_reverses ? turned.real() * reference / limit : turned.real();
             sample.best = i;
             sample.frequency = loop.state.frequency;
             sample.jumps = d_jumps;
-            sample.reach = std::min(smoother_reach / loop.state.phase_gain(), longest_reach);
+            sample.reach = std::min(smoother_reach / loop.state.phase_gain(), most_reach);
             // Amplitude keying changes the real part only at its edges, and phase keying leaves
             // the magnitude alone; but that is linear only well above the noise.
             const bool phase_keyed = power > 4 * d_noise && std::abs(turned.imag()) > 0.4 * size;
@@ -231,24 +262,30 @@ std::size_t phase_tracker::find_jump(std::size_t first, double& angle)
     std::size_t place = block;
     double score = 0;
     complex sum = 0;
+    double sizes = 0;
+    const phase_loop& best = d_loops[d_best].state;
     for (std::size_t i = block; i-- > 0;) {
-        const double predicted = d_loops[d_best].state.phase_after(i) + d_jumps;
-        const complex turned = d_records[first + i].value * std::polar(1.0, -predicted);
+        const complex turned = turn_back(d_records[first + i].value, best.phase_after(i) + d_jumps);
         const double size = magnitude(turned);
         if (size > 0) {
             const double limit = std::min(size, 1.5 * d_amplitude + 3 * std::sqrt(d_noise));
             sum += (d_reverses ? turned * turned / size : turned) * (limit / size);
+            sizes += limit;
         }
         const double gain = (magnitude(sum) - sum.real()) / (order * order);
-        const bool is_carrier = magnitude(sum) > d_amplitude * (block - i) / 2;
+        // Gain control lifts the noise in a long drop, but that has no steady phase.
+        const bool is_carrier = block - i >= shortest_jump &&
+                                magnitude(sum) > least_jump_level * d_amplitude * (block - i) &&
+                                magnitude(sum) > least_jump_coherence * sizes;
         if (gain > score && is_carrier) {
             score = gain;
             place = i;
             angle = std::arg(sum) / order;
         }
     }
+    const double least_rad = order * least_jump_rad + wide_loop_error_rad * best.phase_gain();
     const bool jumped = d_level > 0 && d_jump_scores.size() >= fewest_jump_scores &&
-                        std::abs(angle) > least_jump_rad &&
+                        std::abs(angle) > least_rad &&
                         2 * d_amplitude * score > jump_log_odds * d_noise &&
                         score > jump_ratio * median(d_jump_scores);
     if (place < block) {
@@ -294,11 +331,17 @@ double phase_tracker::to_level(double in_phase) const
 double phase_tracker::level_over(std::size_t count) const
 {
     count = std::min(count, d_records.size());
-    double sum = 0;
-    for (std::size_t i = d_records.size() - count; i < d_records.size(); ++i) {
-        sum += d_records[i].in_phase;
-    }
-    return count > 0 ? to_level(sum / count) : 0;
+    return count > 0 ? to_level(newest_mean(count)) : 0;
+}
+
+double phase_tracker::sum_before(std::size_t index) const
+{
+    return index > 0 ? d_records[index - 1].sum : 0;
+}
+
+double phase_tracker::newest_mean(std::size_t count) const
+{
+    return (sum_before(d_records.size()) - sum_before(d_records.size() - count)) / count;
 }
 
 // The mean over as many whole seconds as agree with all the shorter means.
@@ -312,25 +355,21 @@ void phase_tracker::measure_level()
     const double tolerance = d_reverses ? 6 * level_tolerance : level_tolerance;
     const double variance =
         d_noise / 2 * (d_reverses ? 4 * d_level * d_level + symbol_gain * d_noise : 1);
-    double sum = 0;
     double lowest = -HUGE_VAL;
     double highest = HUGE_VAL;
     double mean = 0;
     double sigma = 0;
-    std::size_t count = 0;
-    for (std::size_t end = std::min(held, second); end <= std::min(held, longest_level_s * second);
-         end += second) {
-        for (; count < end; ++count) {
-            sum += d_records[d_records.size() - 1 - count].in_phase;
-        }
+    const std::size_t longest = std::min(held, longest_level_s * second);
+    for (std::size_t count = std::min(held, second); count <= longest; count += second) {
+        const double recent = newest_mean(count);
         const double error = std::sqrt(variance / count);
-        const double room = 3 * error + tolerance * std::abs(sum / count);
-        lowest = std::max(lowest, sum / count - room);
-        highest = std::min(highest, sum / count + room);
+        const double room = 3 * error + tolerance * std::abs(recent);
+        lowest = std::max(lowest, recent - room);
+        highest = std::min(highest, recent + room);
         if (lowest > highest) {
             break;
         }
-        mean = sum / count;
+        mean = recent;
         sigma = error;
     }
     const bool in_range = std::abs(frequency()) < widest_offset;

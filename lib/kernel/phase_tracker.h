@@ -62,6 +62,7 @@ private:
     {
         complex value;
         double in_phase = 0; // against the prediction, so noise averages to 0
+        double sum = 0;      // of `in_phase`, up to here
         double residual = 0; // the size of the change from the last sample, where keying is least
         double jumps = 0;    // their sum so far
         // As each loop measured it: unwrapped, and without the jumps.
@@ -87,6 +88,8 @@ private:
     std::size_t find_jump(std::size_t first, double& angle);
     void measure_noise();
     void measure_level();
+    double sum_before(std::size_t index) const;
+    double newest_mean(std::size_t count) const;
     double to_level(double in_phase) const;
     double smoothed_phase(const record& guide, std::size_t index, double position) const;
 

@@ -11,7 +11,7 @@ BLOCK = 512  # samples out for each block in
 BLOCKS_PER_S = 4  # or a few per cent fewer
 
 _EDGE_BINS = 16  # over which the passband ends
-_COMB_INTERVAL = 2 * BLOCKS_PER_S
+_COMB_INTERVAL = 5 * BLOCKS_PER_S
 _COMB_TRIAL = 4 * BLOCKS_PER_S
 _USEFUL_SHARE = 0.95  # of the power; a comb canceller that leaves more is dropped
 _COMB_REST = 16 * BLOCKS_PER_S
@@ -85,7 +85,7 @@ class Cleaner:
         return output if self._frames > 1 else None
 
     def _look_for_comb(self) -> None:
-        self._next_comb_search += _COMB_INTERVAL
+        self._next_comb_search = self._frames + min(self._frames, _COMB_INTERVAL)
         if self.block_size >= BLOCK // 2 and (comb := find_comb(self._notch.power(), self._bin_hz)):
             self._comb = _comb_canceller(self._samp_rate, *comb)
             self._comb_shares = []

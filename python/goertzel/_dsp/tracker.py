@@ -18,6 +18,7 @@ _PADDING = 4
 _SURE_SNR = 40
 _LEAST_SNR = 15  # the highest peak of pure noise is about 8
 _STILL_THERE = 0.3  # of a line's amplitude, in the newest quarter of its window
+_WELL_PREDICTED = 0.75  # of the magnitude, in phase; phase keying alone leaves 0.87
 _CHALLENGE_S = 16  # between checks that the loops hold the strongest line
 _CHALLENGE_RATIO = 1.6
 _SQUARED_MEANS = 8  # averaged before squaring; they pass about 3 Hz on each side
@@ -48,6 +49,12 @@ class Tracker:
     @property
     def frequency_hz(self) -> float:
         return self._loops.frequency * self._mean_rate / (2 * np.pi)
+
+    @property
+    def is_struggling(self) -> bool:
+        """The carrier wanders so fast that its phase is poorly predicted."""
+        magnitude = np.mean(abs(self._loops.newest(_WINDOWS[2])))
+        return self._loops.level_over(_WINDOWS[2]) < _WELL_PREDICTED * magnitude
 
     def forget(self) -> None:
         """What has come so far was not the carrier."""

@@ -52,6 +52,7 @@ void bind_tuning(py::module& m)
     py::class_<down_converter>(m, "DownConverter")
         .def(py::init<const std::vector<down_converter::stage_design>&>(), py::arg("stages"))
         .def("set_frequency", &down_converter::set_frequency, py::arg("cycles_per_sample"))
+        .def_property("phase", &down_converter::phase, &down_converter::set_phase)
         .def("process", &process<float>, py::arg("samples").noconvert())
         .def("process", &process<std::complex<float>>, py::arg("samples").noconvert())
         .def("flush", [](down_converter& converter) {

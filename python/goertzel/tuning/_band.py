@@ -27,7 +27,8 @@ class Band:
     """The plan of a tuner. Its frequencies are signed: a real input is taken on one side of 0.
 
     A front converter narrows the input to the searched band, if that saves anything. The
-    search holds and reads its output, and a back converter takes it on to baseband.
+    search holds and reads its output, and a back converter takes it on to baseband. Samples that
+    are not held go from the input to baseband directly, which costs less.
     """
 
     def __init__(
@@ -70,9 +71,10 @@ class Band:
         if front > 1:
             stop_hz = self.search_rate - flat_hz - (_STOP_HZ - _PASS_HZ)
             self.front_stages = low_pass_stages(samp_rate, front, flat_hz, stop_hz)
-        self.back_stages = self._design_back(decimation // front)
+        self.back_stages = self._to_baseband(self.search_rate, decimation // front)
+        self.direct_stages = self._to_baseband(samp_rate, decimation)
 
-    def _design_back(self, decimation: int) -> Stages:
+    def _to_baseband(self, rate: float, decimation: int) -> Stages:
         if self.iq and self.decimation == 1:
             return ()
         pass_hz, stop_hz = _PASS_HZ, _STOP_HZ
@@ -82,7 +84,13 @@ class Band:
             pass_hz = min(_PASS_HZ, self.samp_rate / 4)
             stop_hz = 1.35 * pass_hz
         gain = 1.0 if self.iq else 2.0  # a real carrier has half its amplitude on each side
-        return low_pass_stages(self.search_rate, decimation, pass_hz, stop_hz, gain)
+        return low_pass_stages(rate, decimation, pass_hz, stop_hz, gain)
+
+    def search_centre_hz(self, carrier_hz: float) -> float:
+        """For the front converter. A carrier that has drifted out of the band drags it along."""
+        if not self.front_stages:
+            return 0.0
+        return min(max(self.expected_hz, carrier_hz - self.span_hz), carrier_hz + self.span_hz)
 
     def on_searched_side(self, frequency_hz: float) -> float:
         if self._has_many_aliases:

@@ -51,9 +51,9 @@ class TunerBlock(gr.basic_block):
         )
         self.message_port_register_out(pmt.intern("status"))
         # The scheduler sizes the buffer before a block by this rate. So state the one that makes
-        # room for two batches, and move the tags by hand.
-        largest = _LARGEST_BATCH if samp_rate is None else self._batch
-        self.set_relative_rate(_OUTPUT_ROOM, max(largest, 1 << 14))
+        # room for many batches, which a file then fills, and move the tags by hand.
+        room = _LARGEST_BATCH if samp_rate is None else min(int(samp_rate), 2 * _LARGEST_BATCH)
+        self.set_relative_rate(_OUTPUT_ROOM, max(room, 1 << 14))
         self.set_output_multiple(_OUTPUT_ROOM)
         self.set_tag_propagation_policy(gr.TPP_DONT)
 

@@ -29,6 +29,21 @@ class Converter:
             self._kernel.set_frequency(frequency_hz / self._samp_rate)
 
 
+def continue_directly(
+    front: Converter, back: Converter, direct: Converter, first: int, front_end: int, back_end: int
+) -> None:
+    """Tunes `direct` to stand in for the other two, from the input's sample `first` on.
+
+    They have taken the input up to `front_end`, and up to the instant of `back_end`.
+    """
+    rate = direct._samp_rate
+    direct.tune(front.frequency_hz + back.frequency_hz)
+    direct._kernel.phase = sum(
+        stage._kernel.phase - stage.frequency_hz * (end - first) / rate
+        for stage, end in ((front, front_end), (back, back_end))
+    )
+
+
 def divisors(number: int) -> list[int]:
     return [d for d in range(1, number + 1) if number % d == 0]
 

@@ -9,6 +9,7 @@ from .._dsp.near_line import WINDOW_S
 from .._dsp.recovery import CarrierRecovery
 from ..stations import Station
 from ._candidate import RECOGNISED, Candidate, Track, full_cn0_db_hz
+from ._glance import GLANCE_STEPS, Glance
 from ._keying import judge_keying
 from ._survey import STEPS_PER_S
 
@@ -24,6 +25,12 @@ _SMOOTHING_ENERGY = 300.0  # C/N0 times that time
 _SMOOTHING_S = (1.2, 40.0)
 _LARGEST_INNOVATION_HZ = 3.0
 _CAPTURE_RATIO, _CAPTURE_S = 1.8, 15  # a level that leaps so far is doubted for so long
+
+# A strong, clean carrier is only glanced at, which costs a tenth as much.
+_DOZING_DB_HZ, _DOZE_S = 32.0, 90
+_DOZING_LEVEL_RATIO = 1.4
+_DROPLESS_S = 3
+_SETTLING_S = 3  # until then, the earlier level and C/N0 are the better
 
 _CHECK_ENERGY = 600.0  # C/N0 times the seconds in a check of the keying
 _CHECK_S = (6, 256)
@@ -54,7 +61,10 @@ class Follower:
         self._drift_hz_per_s = track.drift_hz_per_s
         self._moving = track.drift_hz_per_s != 0
         self._reverses = bool(self.likeliest and self.likeliest.keying.reverses_phase)
+        self._baseband_rate = baseband_rate
         self._recovery = CarrierRecovery(baseband_rate, self._reverses)
+        self._glance: Glance | None = None  # in place of that, while dozing
+        self._woke_s = self._dropped_s = 0.0
         self._oscillator_history_hz: deque[float] = deque([oscillator_hz], maxlen=STEPS_PER_S)
         self._steps = 0
         self._seen_s = self._keyed_s = 0.0
@@ -98,16 +108,19 @@ class Follower:
     def _time_for(self, energy: float, shortest_s: float, longest_s: float) -> float:
         return min(max(energy / 10 ** (self.cn0_db_hz / 10), shortest_s), longest_s)
 
-    def feed(self, baseband: np.ndarray) -> None:
+    def feed(self, baseband: list[np.ndarray]) -> None:
         """A whole step's output. Sets `oscillator_hz` for the next."""
         self._steps += 1
         self.carrier_hz += self._drift_hz_per_s / STEPS_PER_S
-        for block in self._recovery.feed(baseband):
-            if self._recovery.tracker.level:
-                self._measure(block)
+        if self._glance:
+            self._doze(self._glance, baseband)
+        elif baseband:
+            for block in self._recovery.feed(np.concatenate(baseband)):
+                if self._recovery.tracker.level:
+                    self._measure(block)
         if self.faded:
             self._drift_hz_per_s *= 1 - 1 / (_WEAK_LOST_AFTER_S * STEPS_PER_S)
-        if self._now_s >= self._next_check_s:
+        if self._now_s >= self._next_check_s and not self._glance:
             self._check_keying()
 
         error_hz = self.carrier_hz - self.oscillator_hz
@@ -117,24 +130,47 @@ class Follower:
             self.oscillator_hz += slew_hz_per_s / STEPS_PER_S
         self._oscillator_history_hz.append(self.oscillator_hz)
 
-    def _measure(self, block: np.ndarray) -> None:
+    def _doze(self, glance: Glance, baseband: list[np.ndarray]) -> None:
+        """Wakes for each check of the keying, and as soon as anything is amiss."""
+        glance.feed(baseband)
+        if self._steps % GLANCE_STEPS or self._now_s < self._keyed_s + 1:
+            return
+        glimpse = glance.look()
+        if glimpse and glimpse.has_drop:
+            self._dropped_s = self._now_s
+        full = self.amplitude / (self.station.mean_level if self.station else 1)
+        if (
+            glimpse
+            and 1 / _DOZING_LEVEL_RATIO < glimpse.full_level / full < _DOZING_LEVEL_RATIO
+            and self._now_s < min(self._dropped_s + _DROPLESS_S, self._keyed_s + _DOZE_S)
+        ):
+            self._seen_s = self._now_s
+            self._correct(glimpse.frequency_hz, age_s=0.5, interval_s=GLANCE_STEPS / STEPS_PER_S)
+        else:
+            self._glance, self._woke_s = None, self._now_s
+            self._recovery = CarrierRecovery(self._baseband_rate, self._reverses)
+            self._next_check_s = self._now_s + self._check_window_s + 1
+
+    def _correct(self, residual_hz: float, age_s: float, interval_s: float) -> None:
         """An alpha-beta filter on the carrier's frequency in the input."""
+        history_hz = self._oscillator_history_hz
+        then_hz = history_hz[-min(1 + int(age_s * STEPS_PER_S), len(history_hz))]
+        innovation_hz = then_hz + residual_hz - (self.carrier_hz - self._drift_hz_per_s * age_s)
+        innovation_hz = min(max(innovation_hz, -_LARGEST_INNOVATION_HZ), _LARGEST_INNOVATION_HZ)
+        gain = interval_s / self._smoothing_s
+        self.carrier_hz += 2 * gain * innovation_hz
+        self._drift_hz_per_s += gain**2 / interval_s * innovation_hz
+
+    def _measure(self, block: np.ndarray) -> None:
         recovery, tracker = self._recovery, self._recovery.tracker
         self._seen_s, self._ever_seen = self._now_s, True
         if self._may_be_captured(tracker.level):
             self._next_check_s += 1 / BLOCKS_PER_S
             return
-        age_s = self._now_s - recovery.blocks * BLOCK / recovery.rate
-        history_hz = self._oscillator_history_hz
-        then_hz = history_hz[-min(1 + int(age_s * STEPS_PER_S), len(history_hz))]
-        predicted_hz = self.carrier_hz - self._drift_hz_per_s * age_s
-        innovation_hz = then_hz + tracker.frequency_hz - predicted_hz
-        innovation_hz = min(max(innovation_hz, -_LARGEST_INNOVATION_HZ), _LARGEST_INNOVATION_HZ)
-        gain = 1 / (BLOCKS_PER_S * self._smoothing_s)
-        self.carrier_hz += 2 * gain * innovation_hz
-        self._drift_hz_per_s += gain**2 * BLOCKS_PER_S * innovation_hz
-
-        if self._now_s > _CHECK_S[0]:  # until then, the search's figures are the better
+        awake_s = self._now_s - self._woke_s
+        age_s = awake_s - recovery.blocks * BLOCK / recovery.rate
+        self._correct(tracker.frequency_hz, age_s, interval_s=1 / BLOCKS_PER_S)
+        if awake_s > _SETTLING_S:
             self.amplitude = tracker.level
             cn0_db_hz = full_cn0_db_hz(tracker.level, tracker.noise_density, self.likeliest)
             self.cn0_db_hz += (cn0_db_hz - self.cn0_db_hz) / (2 * BLOCKS_PER_S)
@@ -173,5 +209,8 @@ class Follower:
         if self.station:
             self._turned.clear()
             self._next_check_s = self._now_s + self._check_window_s / _CHECK_DUTY
+            clean = verdict.keyed and self.cn0_db_hz > _DOZING_DB_HZ and not self.interference
+            if clean and self.station.keying.keys_amplitude:
+                self._glance, self._dropped_s = Glance(self._baseband_rate), self._now_s
         else:
             self._next_check_s = self._now_s + min(self._now_s / 2, _CHECK_S[1] / 4)

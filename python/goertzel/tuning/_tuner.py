@@ -1,17 +1,16 @@
 """The tuner without the scheduler: samples in, baseband centred on a station's carrier out."""
 
-from collections import deque
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._messages import Event
 from ..stations import Station
-from ._band import DRIFT_ROOM_HZ, Band
+from ._band import Band
 from ._candidate import Candidate
-from ._converter import Converter
 from ._follower import Follower
 from ._search import SAME_CARRIER_HZ, Search, affordable_s, merit_db
+from ._signal_path import SignalPath
 from ._survey import STEPS_PER_S, Line, decibels
 
 _HOLD_S = 30  # or as long as the search remembers, while it has hope
@@ -54,23 +53,16 @@ class Tuner:
         self.baseband_rate = band.baseband_rate
         self.decimation = band.decimation
         self._dtype = np.complex64 if iq else np.float32
-        self._front = Converter(samp_rate, band.front_stages)
-        self._back = Converter(band.search_rate, band.back_stages)
-        if band.front_stages:
-            self._front.tune(band.expected_hz)
-        self._tune(band.expected_hz)
-
+        self._path = SignalPath(band)
         self._banned: list[tuple[float, float]] = []  # frequency, and until when
         # While there is a follower, a search is a challenge to it.
-        self._search: Search | None = self._new_search(band.expected_hz)
+        self._search: Search | None = None
+        self._start_search(band.expected_hz)
         self._follower: Follower | None = None
         self._next_challenge_s = 0.0
         self._found_in: tuple[np.ndarray, np.ndarray] = (np.empty(0), np.empty(0))
-        self._held: deque[np.ndarray] | None = deque()
-        self._step_input: list[np.ndarray] = []
         self._step_output: list[np.ndarray] = []
         self._steps = 0
-        self._consumed = 0
         self._produced = 0
         self._next_tag = 0
         self._result = Tuned()
@@ -78,7 +70,7 @@ class Tuner:
     @property
     def oscillator_hz(self) -> float:
         """The input's frequency that is now at 0 Hz; negative if a real input is un-mirrored."""
-        return self._front.frequency_hz + self._back.frequency_hz
+        return self._path.oscillator_hz
 
     @property
     def _now_s(self) -> float:
@@ -94,25 +86,23 @@ class Tuner:
         with np.errstate(all="ignore"):  # samples that are not finite are blanked where it matters
             while len(samples):
                 step_end = round((self._steps + 1) * self._band.samp_rate / STEPS_PER_S)
-                count = step_end - self._consumed
+                count = step_end - self._path.consumed
                 part, samples = samples[:count], samples[count:]
-                self._consumed += len(part)
-                self._take(part)
-                if self._consumed == step_end:
+                if (baseband := self._path.take(part)) is not None:
+                    self._emit(baseband)
+                if self._path.consumed == step_end:
                     self._end_step()
         return self._hand_over()
 
     def finish(self) -> Tuned:
         """Ends the stream, and gives what was held and what the filters still owe."""
         with np.errstate(all="ignore"):
-            if self._held is not None and self._search is not None:
+            if self._path.held is not None and self._search is not None:
                 if found := self._search.look(last=True):
                     self._lock(found)
-                self._release()
-                for part in self._step_input:
-                    self._emit(self._back.process(part))
-            self._emit(self._back.process(self._front.flush()))
-            self._emit(self._back.flush())
+                self._replay()
+            for baseband in self._path.flush():
+                self._emit(baseband)
         self._report()
         return self._hand_over()
 
@@ -120,17 +110,11 @@ class Tuner:
         result, self._result = self._result, Tuned()
         return result
 
-    def _new_search(self, expected_hz: float) -> Search:
+    def _start_search(self, expected_hz: float) -> None:
+        centre_hz = self._band.search_centre_hz(expected_hz)
+        self._path.open_search(centre_hz)
         side_hz = self._band.on_searched_side(expected_hz)
-        return Search(self._band, self._front.frequency_hz, side_hz, self._is_eligible)
-
-    def _take(self, part: np.ndarray) -> None:
-        if self._band.front_stages:
-            part = self._front.process(part)
-        if self._search is not None:
-            self._step_input.append(part if self._band.front_stages else part.copy())
-        if self._held is None:
-            self._emit(self._back.process(part))
+        self._search = Search(self._band, centre_hz, side_hz, self._is_eligible)
 
     def _emit(self, baseband: np.ndarray) -> None:
         if len(baseband) == 0:
@@ -148,35 +132,31 @@ class Tuner:
     def _end_step(self) -> None:
         self._steps += 1
         searched = self._search
+        step = self._path.end_step() if searched else None
         self._follow()
-        if self._search is searched and searched is not None:
-            self._search_step(searched)
-        self._step_input = []
-        if self._follower and not self._search and self._now_s >= self._next_challenge_s:
-            self._next_challenge_s += _CHALLENGE_INTERVAL_S
-            self._search = self._new_search(self._band.expected_hz)
+        if searched and step is not None and self._search is searched:
+            self._search_step(searched, step)
+        follower = self._follower
+        if follower and follower.lost:
+            if follower.is_another_station:
+                self._banned = [*self._banned[-7:], (follower.carrier_hz, self._now_s + _BAN_S)]
+            self._follower = None
+            self._start_search(self.oscillator_hz)
+        elif follower and not self._search:
+            self._path.close_search()
+            if self._now_s >= self._next_challenge_s:
+                self._next_challenge_s += _CHALLENGE_INTERVAL_S
+                self._start_search(self.oscillator_hz)
         if self._steps % STEPS_PER_S == 0:
             self._report()
 
     def _follow(self) -> None:
-        if (follower := self._follower) is None:
-            return
-        follower.feed(np.concatenate([np.zeros(0, np.complex64), *self._step_output]))
-        self._step_output = []
-        centre_hz = self._front.frequency_hz
-        self._tune(follower.oscillator_hz)
-        if self._front.frequency_hz != centre_hz:
-            self._search = None  # its band has moved
-        if follower.lost:
-            if follower.is_another_station:
-                self._banned = [*self._banned[-7:], (follower.carrier_hz, self._now_s + _BAN_S)]
-            self._follower = None
-            self._search = self._new_search(self.oscillator_hz)
+        if follower := self._follower:
+            follower.feed(self._step_output)
+            self._step_output = []
+            self._path.tune(follower.oscillator_hz)
 
-    def _search_step(self, search: Search) -> None:
-        step = np.concatenate(self._step_input)
-        if self._held is not None:
-            self._held.append(step)
+    def _search_step(self, search: Search, step: np.ndarray) -> None:
         found = search.feed(step)
         if follower := self._follower:
             comfortable = self._is_comfortable(follower)
@@ -187,10 +167,11 @@ class Tuner:
             return
         if found:
             self._lock(found)
-        if self._held is not None:
+        if self._path.held is not None:
             most_s = affordable_s(self._band)
             if found or self._now_s >= (most_s if search.is_hopeful else min(_HOLD_S, most_s)):
-                self._release()
+                self._replay()
+                self._emit(self._path.stop_holding())
 
     def _is_eligible(self, line: Line) -> bool:
         def is_at(frequency_hz: float) -> bool:
@@ -229,33 +210,23 @@ class Tuner:
         self._search = None
         self._next_challenge_s = self._now_s + _FIRST_CHALLENGE_S
         track = found.last
-        if self._held is not None:
-            track = found.first.after(found.duration_s - len(self._held) / STEPS_PER_S)
+        if self._path.held is not None:
+            track = found.first.after(found.duration_s - len(self._path.held) / STEPS_PER_S)
         if self._band.must_mirror(track.frequency_hz, found.verdict.likeliest):
             track = track.mirrored()
         near = abs(track.frequency_hz - self.oscillator_hz) < SAME_CARRIER_HZ
-        if self._held is not None or not near:
-            self._tune(track.frequency_hz)
+        if self._path.held is not None or not near:
+            self._path.tune(track.frequency_hz)
             self._next_tag = self._produced
         self._step_output = []
         self._follower = Follower(
             self.baseband_rate, self._band.stations, found, track, self.oscillator_hz
         )
 
-    def _release(self) -> None:
-        while self._held:
-            self._emit(self._back.process(self._held.popleft()))
+    def _replay(self) -> None:
+        for baseband in self._path.replay():
+            self._emit(baseband)
             self._follow()
-        self._held = None
-
-    def _tune(self, frequency_hz: float) -> None:
-        """A carrier that drifts out of the searched band drags that band along."""
-        offset_hz = frequency_hz - self._front.frequency_hz
-        reach_hz = self._band.span_hz + DRIFT_ROOM_HZ
-        if self._band.front_stages and abs(offset_hz) > reach_hz:
-            offset_hz = reach_hz if offset_hz > 0 else -reach_hz
-            self._front.tune(frequency_hz - offset_hz)
-        self._back.tune(offset_hz)
 
     def _carrier_hz(self) -> float:
         follower = self._follower
@@ -268,7 +239,7 @@ class Tuner:
     def _report(self) -> None:
         status: Event = {
             "event": "tuner",
-            "offset": self._consumed / self._band.samp_rate,
+            "offset": self._path.consumed / self._band.samp_rate,
             "locked": self._follower is not None,
             "carrier_hz": self._carrier_hz(),
             "cn0_db_hz": self._cn0_db_hz(),

@@ -29,6 +29,10 @@ public:
     //! The frequency that is moved to 0, from the next input sample on.
     void set_frequency(double cycles_per_sample);
 
+    //! The oscillator's phase at the next input sample, in cycles.
+    double phase() const;
+    void set_phase(double cycles);
+
     //! Appends to `output` the samples whose filters are now full.
     void process(const float* input, std::size_t count, samples& output);
     void process(const std::complex<float>* input, std::size_t count, samples& output);
