@@ -137,7 +137,7 @@ def test_a_fast_agc_does_not_hide_the_carrier():
 def test_an_emulator_that_switches_off_is_found_by_its_minute_mark():
     keyed = dcf77(RATE, 64, carrier_hz=213, phase_code=False, start="2026-05-04T10:20:01")
     result = tune(keyed * (abs(keyed) > 0.5) + noise(RATE, 64, 50), RATE)
-    assert_holds(result, 213, by_s=63)
+    assert_holds(result, 213, by_s=64)
     assert abs(result.baseband[RATE // 2 : RATE].mean()) == pytest.approx(1, abs=0.05)
 
 

@@ -88,7 +88,7 @@ def examine(baseband: np.ndarray, rate: float, centre_hz: float) -> Candidate:
         last=track(duration_s),
         amplitude=view.level,
         cn0_db_hz=full_cn0_db_hz(view.level, density or math.inf, view.verdict.likeliest),
-        interference=near_line or cleaner.interference(view.level),
+        interference=(near_line if view.verdict.keyed else "") or cleaner.interference(view.level),
     )
 
 

@@ -11,7 +11,7 @@ from ..stations import Station
 from ._candidate import RECOGNISED, Candidate, Track, full_cn0_db_hz
 from ._glance import GLANCE_STEPS, Glance
 from ._keying import judge_keying
-from ._survey import STEPS_PER_S
+from ._survey import STEPS_PER_S, decibels
 
 _STRONG_DB_HZ = 30.0
 _FADED_AFTER_S = 2
@@ -30,6 +30,9 @@ _CAPTURE_RATIO, _CAPTURE_S = 1.8, 15  # a level that leaps so far is doubted for
 _DOZING_DB_HZ, _DOZE_S = 32.0, 90
 _DOZING_LEVEL_RATIO = 1.4
 _DROPLESS_S = 3
+_GLIMPSED_DB_HZ = 50.0  # above it, a glance takes the keying for noise
+_GLIMPSED_CN0_S = 4
+_FIRST_DOZE_S = 12
 _SETTLING_S = 3  # until then, the earlier level and C/N0 are the better
 
 _CHECK_ENERGY = 600.0  # C/N0 times the seconds in a check of the keying
@@ -142,10 +145,15 @@ class Follower:
         if (
             glimpse
             and 1 / _DOZING_LEVEL_RATIO < glimpse.full_level / full < _DOZING_LEVEL_RATIO
+            and self.cn0_db_hz > _STRONG_DB_HZ
             and self._now_s < min(self._dropped_s + _DROPLESS_S, self._keyed_s + _DOZE_S)
         ):
             self._seen_s = self._now_s
-            self._correct(glimpse.frequency_hz, age_s=0.5, interval_s=GLANCE_STEPS / STEPS_PER_S)
+            interval_s = GLANCE_STEPS / STEPS_PER_S
+            self._correct(glimpse.frequency_hz, age_s=0.5, interval_s=interval_s)
+            cn0_db_hz = decibels(glimpse.full_level**2 / (glimpse.noise_density + 1e-12 * full**2))
+            if min(cn0_db_hz, self.cn0_db_hz) < _GLIMPSED_DB_HZ:
+                self.cn0_db_hz += (cn0_db_hz - self.cn0_db_hz) * interval_s / _GLIMPSED_CN0_S
         else:
             self._glance, self._woke_s = None, self._now_s
             self._recovery = CarrierRecovery(self._baseband_rate, self._reverses)
@@ -210,7 +218,7 @@ class Follower:
             self._turned.clear()
             self._next_check_s = self._now_s + self._check_window_s / _CHECK_DUTY
             clean = verdict.keyed and self.cn0_db_hz > _DOZING_DB_HZ and not self.interference
-            if clean and self.station.keying.keys_amplitude:
+            if clean and self.station.keying.keys_amplitude and self._now_s > _FIRST_DOZE_S:
                 self._glance, self._dropped_s = Glance(self._baseband_rate), self._now_s
         else:
             self._next_check_s = self._now_s + min(self._now_s / 2, _CHECK_S[1] / 4)

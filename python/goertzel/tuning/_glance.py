@@ -11,12 +11,14 @@ GLANCE_STEPS = STEPS_PER_S // 2  # between glances, each at the last second
 _MEAN_RATE = 32
 _LEAST_COHERENCE = 0.9
 _DROP_SHARE = 0.6
+_MEDIAN_OF_NORMAL = 0.6745
 
 
 @dataclass(frozen=True)
 class Glimpse:
     frequency_hz: float  # half a second ago
     full_level: float
+    noise_density: float
     has_drop: bool
 
 
@@ -42,7 +44,12 @@ class Glance:
         turn, weight = complex(turns.sum()), float(abs(turns).sum())
         if not abs(turn) > _LEAST_COHERENCE * weight:
             return None
-        magnitudes = np.sort(abs(means))
-        full_level = float(magnitudes[-_MEAN_RATE // 8])  # no station is up for less
+        magnitudes = abs(means)
+        is_up = (
+            magnitudes > _DROP_SHARE * np.sort(magnitudes)[-_MEAN_RATE // 8]
+        )  # none is up for less
+        full_level = float(magnitudes[is_up].mean())
+        changes = np.sort(abs(magnitudes[1:] - magnitudes[:-1]))
+        noise_density = float(changes[len(changes) // 2] / _MEDIAN_OF_NORMAL) ** 2 / self._mean_rate
         frequency_hz = float(np.angle(turn)) * self._mean_rate / (4 * np.pi)
-        return Glimpse(frequency_hz, full_level, bool(magnitudes[0] < _DROP_SHARE * full_level))
+        return Glimpse(frequency_hz, full_level, noise_density, not is_up.all())

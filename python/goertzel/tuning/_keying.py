@@ -15,6 +15,7 @@ KEYED = 15.0  # against a steady carrier, with every place of the second tried
 _STEADY = -10.0
 _SURE = 6.0  # against the next likeliest station
 _MOST_A_SECOND = 14.0  # beyond it, a glitch is likelier
+_MOST_FROM_SHAPES = 1.4  # a second, as a few seconds of one station may look like another
 
 _TENTH = BINS // 10
 # How far gain control and filters may bend each bin of a tenth of a second, which begins and
@@ -27,7 +28,7 @@ _REVERSAL_BINS = 31
 # Emulators send no phase code, and some switch the carrier off.
 _NO_CODE_PRIOR = math.log(0.1)
 _SWITCHED_OFF_PRIOR = math.log(0.3)
-_DIP_BINS, _DIP_DEPTH, _DIP_SIGMAS, _DIP_SECONDS = 3, 0.25, 7, 16
+_DIP_BINS, _DIP_DEPTH, _DIP_SIGMAS, _DIP_SECONDS = 3, 0.25, 4, 16
 
 
 @dataclass(frozen=True)
@@ -114,10 +115,11 @@ def judge_keying(
             evidence = max(evidence, ramps)
     dips = False
     if evidence <= KEYED:
-        dip_s = _dip_s(envelope.in_phase)
+        dip_s = _dip_s(envelope)
         if dip_s is None:
             return Verdict(evidence)
-        dips, odds, starts_s = True, {}, np.arange(dip_s, len(carrier) / rate)
+        dips, odds = True, {}
+        starts_s = dict.fromkeys(stations, np.arange(dip_s, len(carrier) / rate))
 
     totals: dict[Station, float] = {}
     for (station, switched_off), value in odds.items():
@@ -126,14 +128,15 @@ def judge_keying(
     has_chips = False
     for station in stations:
         if with_chips and (chips := station.keying.chips):
-            code = chip_evidence(carrier.imag / envelope.level, rate, starts_s, chips)
+            code = chip_evidence(carrier.imag / envelope.level, rate, starts_s[station], chips)
             has_chips = code > KEYED
             if has_chips:  # gain control may have made the drops look like anything
                 return Verdict(max(evidence, code), {station: 0.0}, has_chips=True)
             if not dips:
                 totals[station] = max(totals[station], odds[station, False] + code)
     best = max(totals.values(), default=0)
-    return Verdict(evidence, {s: value - best for s, value in totals.items()}, dips)
+    most = _MOST_FROM_SHAPES * (len(carrier) / rate - 1)
+    return Verdict(evidence, {s: max(value - best, -most) for s, value in totals.items()}, dips)
 
 
 @dataclass(frozen=True)
@@ -174,10 +177,10 @@ def _moving_mean(values: np.ndarray, length: int) -> np.ndarray:
 
 def _amplitude_evidence(
     envelope: _Envelope, patterns: list[_Pattern]
-) -> tuple[float, dict[tuple[Station, bool], float], np.ndarray]:
-    """For the best pattern against none; each one's log likelihood; where the seconds begin."""
+) -> tuple[float, dict[tuple[Station, bool], float], dict[Station, np.ndarray]]:
+    """For the best pattern against none; each one's log likelihood; each station's seconds."""
     if not patterns:
-        return -math.inf, {}, np.zeros(0)
+        return -math.inf, {}, {}
     weights = 1 / (envelope.noise + _BENDING**2)
     tenths, across = (
         np.convolve(part, weights / weights.sum(), "valid").astype(np.float32)
@@ -203,8 +206,13 @@ def _amplitude_evidence(
         fits.append((total, total - max(0.0, float(np.median(folds[drift]))), starts.astype(int)))
     best_total, evidence, starts = max(fits, key=lambda fit: fit[0])
     starts = np.clip(starts, 0, len(seconds) - 1)
+    starts_s = {
+        pattern.station: fit[2] / BINS
+        for pattern, fit in zip(patterns, fits, strict=True)
+        if not pattern.switched_off
+    }
     if evidence <= KEYED or len(patterns) == 1:
-        return evidence, {(p.station, p.switched_off): 0.0 for p in patterns}, starts / BINS
+        return evidence, {(p.station, p.switched_off): 0.0 for p in patterns}, starts_s
 
     # Stations that differ little are compared on the same seconds, each at its own best level.
     each = np.array([_refitted_log_odds(seconds[starts], variances[starts], p) for p in patterns])
@@ -216,7 +224,7 @@ def _amplitude_evidence(
         odds[pattern.station, pattern.switched_off] = float(
             max(total, own_total - best_total) if apart else total
         )
-    return evidence, odds, starts / BINS
+    return evidence, odds, starts_s
 
 
 def _shape_odds(
@@ -243,14 +251,18 @@ def _refitted_log_odds(seconds: np.ndarray, variances: np.ndarray, pattern: _Pat
     return _log_odds(seconds, variances, pattern, gain)
 
 
-def _dip_s(in_phase: np.ndarray) -> float | None:
+def _dip_s(envelope: _Envelope) -> float | None:
     """Where in the second the level dips, however briefly."""
+    in_phase = envelope.in_phase
     count = min(len(in_phase) // BINS, _DIP_SECONDS)
     first = len(in_phase) - count * BINS
     rows = _moving_mean(in_phase[first:], _DIP_BINS).reshape(count, BINS)
     profile = np.sort(rows, axis=0)[count // 2]
     usual = np.median(profile)
-    sigma = 1.5 * np.median(abs(profile - usual))
+    # Gain control fills in the drops only of a carrier that is well above everything else.
+    sigma = max(
+        np.std(_moving_mean(envelope.quadrature, _DIP_BINS)), 1.5 * np.median(abs(profile - usual))
+    )
     if usual - profile.min() < max(_DIP_DEPTH, _DIP_SIGMAS * sigma):
         return None
     return float((first + np.argmin(profile) - _DIP_BINS // 2) % BINS / BINS)

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -21,6 +21,10 @@ _FIRST_LOOK_S = 3
 _LONGEST_WINDOW_S = 128
 _SHORTEST_WINDOW_S = 6
 _WINDOW_ENERGY = 400  # a line's C/N0 times the seconds that show its keying
+_IDENTITY_ENERGY, _IDENTITY_WINDOW_S = (
+    4000,
+    12,
+)  # the same to tell two stations apart, and the least
 _MEMORY_BYTES = 62e6
 _UNCLEAR_WINDOW_S = 30  # the longest for a line that is neither steady nor keyed
 _LONGEST_REST_S, _STEADY_REST_RATIO = 60, 10  # before a line is looked at again
@@ -184,7 +188,7 @@ class Search:
                     continue
             if _is_dull(line, note):
                 rank = (3, note.time_s if note else 0.0, self._is_unexpected(line))
-            elif note and not self._is_promising(note.candidate):
+            elif note and not (line.pulses or note.candidate.verdict.evidence > _PROMISING):
                 rank = (2, note.time_s, False)
             elif note or line.pulses:
                 rank = (0, 0.0, self._is_unexpected(line))
@@ -231,8 +235,20 @@ class Search:
         self._budget_s -= candidate.duration_s
 
         verdict = candidate.verdict
+        known = note.candidate.verdict.station if note else None
+        if (
+            note
+            and known
+            and not verdict.station
+            and verdict.odds.get(known, -math.inf) > -_PROMISING
+        ):
+            verdict = note.candidate.verdict  # these seconds only lack what settled it
+            candidate = replace(candidate, verdict=verdict)
         if self._is_promising(candidate):
-            rest_s, window_s = candidate.duration_s / 4, min(2 * window_s, _LONGEST_WINDOW_S)
+            longest_s = min(
+                max(_IDENTITY_ENERGY / line.snr_hz, _IDENTITY_WINDOW_S), _LONGEST_WINDOW_S
+            )
+            rest_s, window_s = candidate.duration_s / 4, min(2 * window_s, longest_s)
         else:
             settled = verdict.steady or verdict.station
             rest_s = max(
