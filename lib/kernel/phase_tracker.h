@@ -46,6 +46,8 @@ public:
     //! The variance of one sample.
     double noise() const { return d_noise; }
     double frequency() const { return d_loops[d_best].state.frequency; }
+    //! The share of a phase error that the best loop takes up at once.
+    double phase_gain() const { return d_loops[d_best].state.phase_gain(); }
 
     /*!
      * \brief Turns the carrier to phase 0 in a faster stream, in place.

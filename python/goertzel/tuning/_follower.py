@@ -31,6 +31,7 @@ _DOZING_DB_HZ, _DOZE_S = 32.0, 90
 _DOZING_LEVEL_RATIO = 1.4
 _DROPLESS_S = 3
 _GLIMPSED_DB_HZ = 50.0  # above it, a glance takes the keying for noise
+_GLIMPSE_ERROR_DB = 6.0
 _GLIMPSED_CN0_S = 4
 _FIRST_DOZE_S = 12
 _SETTLING_S = 3  # until then, the earlier level and C/N0 are the better
@@ -152,7 +153,7 @@ class Follower:
             interval_s = GLANCE_STEPS / STEPS_PER_S
             self._correct(glimpse.frequency_hz, age_s=0.5, interval_s=interval_s)
             cn0_db_hz = decibels(glimpse.full_level**2 / (glimpse.noise_density + 1e-12 * full**2))
-            if min(cn0_db_hz, self.cn0_db_hz) < _GLIMPSED_DB_HZ:
+            if self.cn0_db_hz < _GLIMPSED_DB_HZ or cn0_db_hz < _GLIMPSED_DB_HZ - _GLIMPSE_ERROR_DB:
                 self.cn0_db_hz += (cn0_db_hz - self.cn0_db_hz) * interval_s / _GLIMPSED_CN0_S
         else:
             self._glance, self._woke_s = None, self._now_s

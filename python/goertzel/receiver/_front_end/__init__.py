@@ -16,7 +16,7 @@ __all__ = ["BLOCK", "Block", "FrontEnd"]
 _WEAK_LAG = 2 * BLOCKS_PER_S
 _WEAK_HZ = 10**2.2  # the carrier's line over the noise density; no station at 30 dB-Hz is under it
 # So is a strong one that keeps outrunning the tracker.
-_WANDER_LAG, _WANDER_INTERVAL, _MOST_STRUGGLES = 2, 4 * BLOCKS_PER_S, 8
+_WANDER_LAG, _WANDER_INTERVAL, _MOST_STRUGGLES = 2, 2 * BLOCKS_PER_S, 16
 _FIRST_WAIT = 16 * BLOCKS_PER_S  # for the tracker to find the carrier, so that no second is lost
 
 
