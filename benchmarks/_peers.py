@@ -2,6 +2,7 @@
 
 import ctypes
 import subprocess
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -9,6 +10,8 @@ from pathlib import Path
 import numpy as np
 
 _BUILD = Path(__file__).resolve().parents[1] / "build"
+_FFT_PLANS = 5
+_FFT_TRIALS = 30
 
 
 @cache
@@ -47,17 +50,33 @@ def goertzel(
     return run
 
 
+def _fft_pass(plan: int, samples: np.ndarray, out: np.ndarray) -> None:
+    arguments = samples.ctypes, ctypes.c_size_t(len(samples)), out.ctypes
+    _library().run_fft(ctypes.c_void_p(plan), *arguments, len(out), samples.itemsize // 4)
+
+
+@cache
+def _fastest_plan(length: int, dtype: np.dtype) -> int:
+    """FFTW plans by timing, so on a busy machine one plan may be far slower than the next."""
+    samples, out = _aligned(np.zeros(2**19, dtype)), _aligned(np.zeros(length, np.complex64))
+    stays_aligned = length * dtype.itemsize % 32 == 0
+    arguments = samples.ctypes, out.ctypes, length, dtype.itemsize // 4, stays_aligned
+    seconds = {_library().plan_fft(*arguments): np.inf for _ in range(_FFT_PLANS)}
+    for _ in range(_FFT_TRIALS):
+        for plan in seconds:
+            start = time.process_time()
+            _fft_pass(plan, samples, out)
+            seconds[plan] = min(seconds[plan], time.process_time() - start)
+    return int(min(seconds, key=lambda plan: seconds[plan]))
+
+
 def fftw(x: np.ndarray, length: int) -> Callable[[], np.ndarray]:
     """The function returns the last window's spectrum."""
-    width = x.itemsize // 4
+    plan = _fastest_plan(length, x.dtype)
     samples, out = _aligned(x), _aligned(np.zeros(length, np.complex64))
-    stays_aligned = length * x.itemsize % 32 == 0
-    plan = _library().plan_fft(samples.ctypes, out.ctypes, length, width, stays_aligned)
-    samples[:] = x  # planning overwrites the input
-    arguments = ctypes.c_void_p(plan), samples.ctypes, ctypes.c_size_t(len(x)), out.ctypes
 
     def run() -> np.ndarray:
-        _library().run_fft(*arguments, length, width)
+        _fft_pass(plan, samples, out)
         return out
 
     return run

@@ -28,6 +28,7 @@ extern "C"
     //! FFTW at its best: a patient plan, aligned input read in place, one reused output.
     fftwf_plan plan_fft(float* samples, fftwf_complex* out, int length, int width, bool aligned)
     {
+        fftwf_forget_wisdom();
         const unsigned flags = FFTW_PATIENT | (aligned ? 0 : FFTW_UNALIGNED);
         return width == 1 ? fftwf_plan_dft_r2c_1d(length, samples, out, flags)
                           : fftwf_plan_dft_1d(length, reinterpret_cast<fftwf_complex*>(samples),

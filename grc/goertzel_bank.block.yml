@@ -124,7 +124,7 @@ templates:
 documentation: |-
   Measures the tones at any set of frequencies. A tone of amplitude M reads magnitude M and power M², also between DFT bins and with any window.
 
-  For a ready-made scale, add an Import block with "from gnuradio import goertzel" and a Variable such as scale = goertzel.log_scale(samp_rate, 50, 10000, 16). Then use scale.freqs and scale.lengths here. The others are base2_scale, linear_scale, mel_scale and note_scale.
+  For a ready-made scale, add an Import block with "from gnuradio import goertzel" and a Variable such as scale = goertzel.log_scale(samp_rate, 50, 10000, 16). Then use scale.freqs and scale.lengths here. The others are base2_scale, linear_scale, mel_scale and note_scale. QT GUI Spectrum Bars draws the result.
 
   Input:
       Real or complex samples. The message port takes new frequencies, as many as before.
