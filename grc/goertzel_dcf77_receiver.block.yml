@@ -15,7 +15,7 @@ parameters:
 - id: samp_rate
   label: Sample Rate (Hz)
   dtype: real
-  default: samp_rate
+  default: '0'
   options: ['0']
   option_labels: [As the Source]
 - id: carrier_hz

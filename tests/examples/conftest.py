@@ -1,8 +1,10 @@
+import inspect
 import os
 import subprocess
 from pathlib import Path
 
 import pytest
+from gnuradio import gr
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -12,6 +14,21 @@ def home(tmp_path_factory):
     """Keeps Companion's cache and Qt's window sizes out of the user's own folder."""
     folder = tmp_path_factory.mktemp("home")
     return {"HOME": str(folder), "XDG_CONFIG_HOME": str(folder), "XDG_RUNTIME_DIR": str(folder)}
+
+
+@pytest.fixture(scope="session")
+def platform(home):
+    """Companion without its window."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", home["HOME"])
+        from gnuradio.grc.core.Config import Config
+        from gnuradio.grc.core.platform import Platform
+
+        newer = "install_prefix" in inspect.signature(Config).parameters  # as in 3.10.12
+        prefix = {"install_prefix": gr.prefix()} if newer else {}
+        platform = Platform(version=gr.version(), prefs=gr.prefs(), **prefix)
+        platform.build_library()
+    return platform
 
 
 @pytest.fixture(scope="session")

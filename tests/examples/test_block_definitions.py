@@ -1,6 +1,5 @@
 """Each block's YAML, in Companion's own platform, as if a user had dropped the block in."""
 
-import inspect
 import json
 import os
 import re
@@ -13,6 +12,7 @@ import pytest
 import yaml
 from gnuradio import goertzel, gr
 from support.dongle import DongleServer
+from support.gui import new_flowgraph
 from support.sound_card import sound_card_environment
 from support.sources import wav
 
@@ -34,20 +34,6 @@ for name, callbacks in json.load(sys.stdin).items():
 """
 
 
-@pytest.fixture(scope="module")
-def platform(home):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HOME", home["HOME"])
-        from gnuradio.grc.core.Config import Config
-        from gnuradio.grc.core.platform import Platform
-
-        newer = "install_prefix" in inspect.signature(Config).parameters  # as in 3.10.12
-        prefix = {"install_prefix": gr.prefix()} if newer else {}
-        platform = Platform(version=gr.version(), prefs=gr.prefs(), **prefix)
-        platform.build_library()
-        yield platform
-
-
 def variants(key):
     """The defaults, then each type with each other choice in turn."""
     definition = yaml.safe_load(DEFINITIONS[key].read_text())
@@ -67,17 +53,7 @@ def variants(key):
 
 def drop_in(platform, key, name, values):
     """A new flowgraph with the block, and something on each port that needs it."""
-    flowgraph = platform.make_flow_graph()
-    flowgraph.import_data(platform.parse_flow_graph(platform.config.default_flow_graph))
-
-    def add(key, **values):
-        block = flowgraph.new_block(key)
-        for parameter, value in ({"id": f"block_{len(flowgraph.blocks)}"} | values).items():
-            block.params[parameter].set_value(str(value))
-        flowgraph.rewrite()
-        return block
-
-    flowgraph.options_block.params["id"].set_value(name)
+    flowgraph, add = new_flowgraph(platform, name)
     block = add(key, id="tested", **values)
     for port in block.active_sinks:
         if port.domain == "stream":

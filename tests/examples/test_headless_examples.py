@@ -86,7 +86,7 @@ def test_recording_prints_what_the_command_prints(run, tmp_path):
     assert printed == command.run("dcf77", tmp_path / "recording.wav").stdout
 
 
-def test_recording_takes_iq_once_its_types_are_switched(home, tmp_path):
+def test_recording_takes_iq_once_its_source_is_switched(home, tmp_path):
     options = "--rate", 4000, "--iq", "--start", START, "--duration", 60
     assert command.run("simulate", tmp_path / "recording.wav", *options).returncode == 0
     example = Path(__file__).parents[2] / "examples/dcf77_recording.grc"

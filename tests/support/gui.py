@@ -17,6 +17,22 @@ import numpy as np
 _OFFSCREEN = {"QT_QPA_PLATFORM": "offscreen", "QT_SCALE_FACTOR": "0.5"}
 
 
+def new_flowgraph(platform, name):
+    """As Companion's File, New; and a function that drops a block into it."""
+    flowgraph = platform.make_flow_graph()
+    flowgraph.import_data(platform.parse_flow_graph(platform.config.default_flow_graph))
+    flowgraph.options_block.params["id"].set_value(name)
+
+    def add(key, **values):
+        block = flowgraph.new_block(key)
+        for parameter, value in ({"id": f"block_{len(flowgraph.blocks)}"} | values).items():
+            block.params[parameter].set_value(str(value))
+        flowgraph.rewrite()
+        return block
+
+    return flowgraph, add
+
+
 def run_gui(program, check, environment, **parameters):
     """`parameters` are the flowgraph's. The check's failure is the test's."""
     arguments = [program, check.__code__.co_filename, check.__name__, repr(parameters)]
