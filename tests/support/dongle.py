@@ -76,7 +76,10 @@ class Dongle:
             turn.real, turn.imag = np.cos(phase), np.sin(phase)
             air = (dcf77.read(_CHUNK) + others[first % rate :][:_CHUNK]) * turn * np.float32(heard)
             values = (air + np.complex64(0.05 - 0.03j)).view(np.float32)
-            values += noise[random.integers(len(noise) - len(values)) :][: len(values)]
+            if heard:
+                values += noise[random.integers(len(noise) - len(values)) :][: len(values)]
+            else:  # noise that is used again has lines, which the search would find
+                values += sigma * random.standard_normal(len(values), np.float32)
             yield (values * 127.5 + 128).clip(0, 255).astype(np.uint8).tobytes()
 
 
