@@ -21,7 +21,7 @@ _CLEAR_SHARE = 0.9
 _MANY_DISCONTINUITIES = 2
 _FILLED_MARK = 0.6  # of its depth, on a signal that is strong enough to tell
 _FILLED_MARK_DB_HZ = 30.0
-_FILLED_STRETCH_S = -0.065
+_FILLED_STRETCH_S = -0.035  # behind our own slicer
 _ODD_STRETCH_S = 0.035
 _MOVE = "move or turn the antenna"
 
@@ -104,12 +104,10 @@ class Diagnosis:
     def _other_station(
         self, listener: Listener, tuner: Event, wanted: str, decoder: Decoder
     ) -> Reason | None:
-        if decoder.recognised:
-            return None
-        if other := listener.other_station():
-            name, subject = other.name, "the pulses are"
-        elif "line_station" in tuner:
+        if "line_station" in tuner:
             name, subject = tuner["line_station"], f"{_line(tuner)} is"
+        elif not decoder.recognised and (other := listener.other_station()):
+            name, subject = other.name, "the pulses are"
         else:
             return None
         return Reason(f"not {wanted}", f"{subject} keyed like {name.upper()}; try gr-goertzel time")
