@@ -55,7 +55,9 @@ def check_time(window):
 def test_a_dongle_gives_the_time(platform, home, tmp_path):
     flowgraph = joined(platform, "goertzel_rtlsdr_source", "goertzel_time_receiver")
     with DongleServer(Dongle(start=START), speed=15) as server:
-        run_gui(generate(platform, flowgraph, tmp_path), check_time, server.usb_environment() | home)
+        run_gui(
+            generate(platform, flowgraph, tmp_path), check_time, server.usb_environment() | home
+        )
 
 
 @pytest.fixture

@@ -237,7 +237,7 @@ def _make_receiver(source: Input, stations: list[Station], flags: Flags) -> Rece
         *search_band(source, stations, flags.carrier, flags.search),
         iq=source.is_complex,
         receiver=flags.receiver,
-        seconds=True,
+        seconds=flags.seconds or source.live or flags.plot is not None,
         trace=flags.plot is not None,
         baseband=not flags.pulses and (flags.plot is not None or flags.record is not None),
         pulses=flags.pulses,

@@ -3,6 +3,8 @@
 Every result is the log odds of something other than an unbroken signal of that time.
 """
 
+import math
+
 import numpy as np
 
 from ...stations._time_code import UNKNOWN
@@ -46,6 +48,16 @@ class Slips:
     def before(self) -> np.ndarray:
         """That the seconds up to each one had slipped."""
         return np.cumsum(self._gains, axis=1).max(axis=0)
+
+
+def most_gain(soft: SoftBits, number: int, clock: Clock, layout: Layout) -> float:
+    """The most that any cut's log odds can rise by this one second."""
+    if not len(soft):
+        return math.inf
+    second, table = clock.second(number), layout.likelihoods(soft)[0]
+    kind = layout.kinds[second, clock.bits(number, 1)[0]]
+    whole = table.max() - table[kind] - (soft.pattern[0, second] if soft.pattern.size else 0)
+    return float(max(whole, -soft.odds[0, :-1][layout.known_lanes[kind, :-1] == 1].sum()))
 
 
 def misfit(soft: SoftBits, first: int, clock: Clock, layout: Layout) -> tuple[float, int]:

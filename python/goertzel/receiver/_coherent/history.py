@@ -1,6 +1,5 @@
 """The readings that the time rests on, and the time that they give."""
 
-from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -61,12 +60,8 @@ class History:
 
     def discontinuities(self, first: int) -> list[Discontinuity]:
         """By its own numbers, in order."""
-        own = (
-            replace(d, number=self.own_number(d.number))
-            for d in self._finder.discontinuities
-            if d.number >= first
-        )
-        return sorted((d for d in own if d.number >= first), key=lambda d: d.number)
+        numbers = ((self.own_number(d.number), d.cause) for d in self._finder.discontinuities)
+        return [Discontinuity(*each) for each in sorted(numbers) if each[0] >= first]
 
     def forget_cut(self, earliest: int, verdict: Verdict) -> None:
         """A cut's place is vague, so forget on to where the minutes are shown to be in place."""

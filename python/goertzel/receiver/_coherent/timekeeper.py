@@ -1,5 +1,6 @@
 """Decides what may be said about the time after each second."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
@@ -58,6 +59,8 @@ class Timekeeper:
         self._next_minute: datetime | None = None  # to report, once the first has been
         self._next_search = self._next_thorough = 0
         self._last_confirmed: int | None = None
+        self._most_slip_log_odds = math.inf  # a bound, as of the finder's count `_checked`
+        self._checked = 0
         self._unconfirmed_minutes: list[Event] = []
 
     def on_second(self) -> list[Event]:
@@ -82,7 +85,7 @@ class Timekeeper:
 
     def _enter(self, state: State, verdict: Verdict | None = None) -> None:
         """Every change of state is made here."""
-        self.state = state
+        self.state, self._most_slip_log_odds = state, math.inf
         if state is not State.HOLDOVER:
             self._verdict = verdict
         if state in (State.SEARCHING, State.CANDIDATE):
@@ -112,7 +115,11 @@ class Timekeeper:
             self._enter(State.SEARCHING)
 
     def _emit_events(self, with_second: bool) -> list[Event]:
+        if with_second and (event := self._uneventful_second()):
+            return [event]
         odds = self._check_for_cut()
+        self._most_slip_log_odds = max(0.0, odds.slip_log_odds.max()) if odds else math.inf
+        self._checked = self._finder.count
         if not (odds and (verdict := self._verdict)):
             if not with_second:
                 return []
@@ -127,6 +134,29 @@ class Timekeeper:
         # unbroken[i]: no cut can have come before second first + i.
         unbroken = locked & (np.maximum.accumulate(odds.slip_log_odds) < -self._trust.guard)
         return events + self._minutes(verdict, odds.first, unbroken)
+
+    def _uneventful_second(self) -> Event | None:
+        """The last second's event, if a bound shows that `_cut_odds` would find it locked.
+
+        That is most seconds of a good signal, and costs far less.
+        """
+        finder, history, verdict = self._finder, self.history, self._verdict
+        if not (verdict and self._next_minute and self.state is State.CONFIRMED):
+            return None
+        last = history.end - 1
+        if (
+            finder.count != self._checked + 1
+            or verdict.clock.number(self._next_minute) <= history.end
+            or history.discontinuities(history.end - _GUARD_S)
+            or finder.readings["next_mark"][-1] < 0.5
+        ):
+            return None
+        soft = history.soft_bits(verdict, last)
+        self._most_slip_log_odds += guard.most_gain(soft, last, verdict.clock, history.layout)
+        if self._most_slip_log_odds >= self._trust.guard:
+            return None
+        self._checked = finder.count
+        return self._reporter.second(verdict, soft, locked=True)
 
     def _check_for_cut(self) -> _CutOdds | None:
         """None if no time is held, or no longer."""
