@@ -118,6 +118,18 @@ def test_jjys_call_sign_does_no_harm():
     assert not only(events, "signal_lost")
 
 
+def test_als162_is_read_on_a_strong_carrier_that_wanders_by_a_hertz():
+    truth = Truth(STATIONS["als162"], START)
+    samples = Simulator(truth.station, NARROW_RATE, True, start=START, cn0_db_hz=55).read(
+        140 * NARROW_RATE
+    )
+    hertz = np.interp(
+        np.arange(len(samples)) / NARROW_RATE, np.arange(280) / 2, random().normal(0, 0.8, 280)
+    )
+    samples *= np.exp(2j * np.pi * np.cumsum(hertz) / NARROW_RATE)
+    assert_every_minute(truth, listen(BasebandListener(NARROW_RATE, [truth.station]), samples), 2)
+
+
 def test_wwvbs_phase_code_gives_the_time_sooner():
     truth = Truth(STATIONS["wwvb"], START)
     first_s = [

@@ -7,6 +7,7 @@ from ...stations._keying import RAMP_S
 from .._seconds.reading import MAX_WINDOW_S, PLOT_EDGES_S, blank_readings
 from .._seconds.rhythm import MAX_CLOCK_ERROR, Rhythm, RhythmFinder, SecondGrid
 from .baseband import BasebandTraces
+from .wander import WanderRemover
 
 _BINS = 200  # a second
 _RAMPS = round(1 / RAMP_S)
@@ -17,6 +18,7 @@ _SHAPE_NOISE = 1 / 400  # the same for a pattern, as a density over the carrier'
 _PATTERN_CAP = 12.0  # the most log odds between two patterns in one second
 _LEAST_NOISE = 1e-6
 _HEARD_CN0 = 2.0
+_STEADY = 0.2  # the magnitude's spread over its mean, which noise gives at 34 dB-Hz
 _ACQUISITION_S = 16
 _ACQUIRED_SHARE = 0.6  # of the patterns' energy that must be there
 _ACQUIRED_ENERGY = 300  # and C/N0 times seconds, so that noise cannot have picked them
@@ -39,11 +41,21 @@ class PhaseReader:
         self._lead_s = keying.edges_s[0]
         self._window_bins = round((keying.edges_s[1] - self._lead_s) * _BINS)
         self._keyed_bins = keying.windows * self._window_bins
-        self._edges_s = self._lead_s + np.arange(_BINS + self._window_bins + 1) / _BINS
-        shapes = np.array([keying.shape("1", _BINS, second).imag for second in range(60)])
+        self._idle_bins = idle = self._window_bins  # before the second, which are measured too
+        self._edges_s = self._lead_s + np.arange(-idle, _BINS + self._window_bins + 1) / _BINS
+        envelopes = np.array([keying.shape("1", _BINS, second) for second in range(60)])
+        self._wander = self._make_wander_remover(np.angle(envelopes))
+        shapes = envelopes.imag
         self._element = shapes[0, : self._window_bins]
         self._patterns = shapes[:, self._keyed_bins :]
         self._energies = (self._patterns**2).sum(axis=1)
+
+    def _make_wander_remover(self, phases: np.ndarray) -> WanderRemover:
+        idle, width = self._idle_bins, self._window_bins
+        firsts = [*range(0, self._keyed_bins, width), _BINS]  # the last is the next mark
+        elements = [np.pad(phases[0, :width], (idle + first, _BINS - first)) for first in firsts]
+        patterns = np.pad(phases[:, self._keyed_bins :], ((0, 0), (idle + self._keyed_bins, width)))
+        return WanderRemover(np.array(elements), patterns)
 
     def adopt(self, rhythm: Rhythm) -> None:
         self._polarity, self._acquired = rhythm.polarity, False
@@ -90,12 +102,20 @@ class PhaseReader:
 
     def _measure(self, starts_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """[second, bin] of the phase's sine, and each second's amplitude, or 0 without one."""
-        spans_s = starts_s[:, None] + self._lead_s + np.array([0, 1])
-        amplitudes = self._traces.in_phase.means(spans_s)[:, 0] / self.station.mean_level
+        edges_s = starts_s[:, None] + self._edges_s
+        envelopes = self._traces.in_phase.means(edges_s) + 1j * self._traces.quadrature.means(
+            edges_s
+        )
+        second = slice(self._idle_bins, self._idle_bins + _BINS)
+        amplitudes = envelopes[:, second].real.mean(axis=1) / self.station.mean_level
+        sines = envelopes.imag / np.where(amplitudes > 0, amplitudes, np.inf)[:, None]
+        # Where each bin's phase is clear by itself, the tracker's errors can be taken out.
+        magnitudes = np.abs(envelopes[:, second])
+        if (strong := magnitudes.std(axis=1) < _STEADY * magnitudes.mean(axis=1)).any():
+            sines[strong] = np.sin(self._wander.process(envelopes[strong]))
+            amplitudes[strong] = magnitudes[strong].mean(axis=1)
         heard = amplitudes > (_HEARD_CN0 * self._noise) ** 0.5
-        scale = self._polarity * heard / np.where(heard, amplitudes, 1)
-        phases = self._traces.quadrature.means(starts_s[:, None] + self._edges_s)
-        return phases * scale[:, None], amplitudes * heard
+        return self._polarity * heard[:, None] * sines[:, second.start :], amplitudes * heard
 
     def _elements(self, phases: np.ndarray) -> np.ndarray:
         windows = phases.reshape(len(phases), -1, self._window_bins)
