@@ -3,13 +3,10 @@
 from dataclasses import dataclass
 
 from ..._checks import require_finite, require_within
-from .._tuning import DCF77_HZ, upconverter_offset_hz
+from .._tuning import DCF77_HZ, radio_center_hz, upconverter_offset_hz
 from .gain import checked_gain, require_direct_sampling_gain
 
 DEFAULT_RATE = 240000.0
-# Above the carrier: clear of the spike at 0 Hz whatever the crystals' errors, and with the
-# upconverter's own oscillator pushed to the band's edge.
-_OFF_CARRIER_HZ = 40000.0
 _LOWEST_TUNER_HZ = 22e6
 _CRYSTAL_HZ = 28_800_000
 _TRANSFER_S = 0.05
@@ -48,7 +45,7 @@ def radio_settings(
 ) -> RadioSettings:
     require_within("samp_rate", samp_rate, 1000, 1e9)
     if center_hz is None:
-        center_hz = DCF77_HZ + min(_OFF_CARRIER_HZ, round(samp_rate / 4))
+        center_hz = radio_center_hz(DCF77_HZ, samp_rate)
     return RadioSettings(
         samp_rate,
         require_within("center_hz", center_hz, 0, 1e11),
