@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ _WARM_UP_S, _ROOM_CYCLE_S = 200, 1800
 _NOISE_STEPS = 16  # of the ADC, rms in each of I and Q
 _SPIKE_STEPS = 6 - 4j
 _SPURS, _SPUR_DB_HZ = 40, (10, 50)
+_MEMORY_MINUTES = (5, 20, 40, 59)
 _STALE_BYTES = 1 << 19  # which the client throws away
 
 
@@ -55,6 +57,7 @@ class DongleTrial:
             "amplitude": _amplitude(cn0_db_hz),
         }
         self.trial = Trial(seed, cn0_db_hz, duration_s, signal=signal)
+        self.peak_memory_mb: dict[int, float] = {}  # the command's, by the minute
         model, self._times_s = CRYSTALS[crystals], np.arange(20 * duration_s + 1) / 20
         self._errors_hz = (
             fixed_hz
@@ -107,7 +110,6 @@ class DongleTrial:
     def run_command(self) -> tuple[str, float]:
         """The same through `gr-goertzel dcf77` and rtl_tcp; the seconds are the minute's offset."""
         with socket.create_server(("127.0.0.1", 0)) as server:
-            threading.Thread(target=self._serve, args=(server,), daemon=True).start()
             url = f"rtl_tcp://127.0.0.1:{server.getsockname()[1]}"
             flags = [
                 "--upconverter",
@@ -118,13 +120,14 @@ class DongleTrial:
             ]
             command = [sys.executable, "-m", "gnuradio.goertzel", "dcf77", url, *flags]
             with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
+                threading.Thread(target=self._serve, args=(server, child.pid), daemon=True).start()
                 for event in map(json.loads, child.stdout):
                     if outcome := self._judge(event):
                         child.kill()
                         return outcome, event["offset"]
         return "none", self.trial.duration_s
 
-    def _serve(self, server: socket.socket) -> None:
+    def _serve(self, server: socket.socket, client_pid: int) -> None:
         with suppress(OSError), server.accept()[0] as client:
             client.sendall(struct.pack(">4sII", b"RTL0", 5, 29))
             settings: dict[int, int] = {}
@@ -133,7 +136,11 @@ class DongleTrial:
             wanted = {1: _UPCONVERTER_HZ + DCF77.carrier_hz - NOMINAL_HZ, 2: DONGLE_RATE}
             assert wanted.items() <= settings.items(), f"the command now sets {settings}"
             client.sendall(bytes(_STALE_BYTES))
-            for raw in self.seconds():
+            for second, raw in enumerate(self.seconds()):
+                if second // 60 in _MEMORY_MINUTES and second % 60 == 0:
+                    status = Path(f"/proc/{client_pid}/status").read_text()
+                    kib = int(status.partition("VmHWM:")[2].split()[0])
+                    self.peak_memory_mb[second // 60] = kib * 1024 / 1e6
                 client.sendall(raw)
             while client.recv(4096):
                 pass

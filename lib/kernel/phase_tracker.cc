@@ -26,6 +26,10 @@ constexpr double longest_reach = 60 * rate;
 constexpr double ample_reach = 3 * rate;
 constexpr double ample_snr = 3000; // of all the samples in the smoother's reach
 constexpr double clear_snr = 30;
+// Phase keying alone leaves a coherence of 0.87, or 0.8 for some seconds.
+constexpr double wandering_coherence = 0.76;
+constexpr double steady_coherence = 0.84;
+constexpr double coherence_gain = 1 / (4 * rate);
 constexpr std::size_t hindsight = 2 * phase_tracker::second; // in choosing the loop to smooth
 
 // A Costas loop multiplies by the in-phase mean of about the last 0.1 s.
@@ -202,11 +206,17 @@ void phase_tracker::follow(record& sample)
                                                    : turned.real() - d_previous.real());
             sample.residual *= std::sqrt(M_LN2) / median_of_normal;
             d_previous = turned;
+            d_coherence += coherence_gain * ((is_clear ? turned.real() / size : 1) - d_coherence);
         }
         const double match = 2 * limit * turned.real() * reference;
         loop.log_likelihood += (d_reverses ? match - reference * reference : match) / noise;
         loop.symbol += symbol_gain * (limit * turned.real() - loop.symbol);
         loop.state.step(error, loop.frequency_noise, loop.drift_noise);
+    }
+    d_wandering = d_coherence < (d_wandering ? steady_coherence : wandering_coherence);
+    if (d_wandering) {
+        sample.best = loops - 1;
+        sample.reach = smoother_reach / d_loops.back().state.phase_gain();
     }
 }
 

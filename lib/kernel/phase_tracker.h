@@ -46,8 +46,8 @@ public:
     //! The variance of one sample.
     double noise() const { return d_noise; }
     double frequency() const { return d_loops[d_best].state.frequency; }
-    //! The share of a phase error that the best loop takes up at once.
-    double phase_gain() const { return d_loops[d_best].state.phase_gain(); }
+    //! A strong carrier outruns every loop, so only a short smoother can tell its phase.
+    bool is_wandering() const { return d_wandering; }
 
     /*!
      * \brief Turns the carrier to phase 0 in a faster stream, in place.
@@ -107,6 +107,8 @@ private:
     double d_level = 0;
     double d_noise = 0, d_measured_noise = 0;
     double d_jumps = 0;
+    double d_coherence = 1; // the mean cosine of a strong carrier's phase errors
+    bool d_wandering = false;
     complex d_previous = 0;
     std::deque<double> d_jump_scores;
 };

@@ -102,3 +102,29 @@ def test_the_grc_block_works_with_its_defaults(tmp_path):
     baseband = np.fromfile(tmp_path / "baseband.cf32", np.complex64)
     assert len(baseband) == 100
     assert baseband[50] == pytest.approx(1, abs=1e-4)
+
+
+def tag(key, value):
+    return gr.tag_utils.python_to_tag((0, pmt.intern(key), pmt.from_double(value)))
+
+
+@pytest.mark.parametrize("samp_rate", [None, 8000])
+def test_the_outputs_rate_tag_is_the_basebands(samp_rate):
+    tuner = goertzel.dcf77_tuner_c(samp_rate)
+    sink, _ = run(tuner, noise(8000, 1, 20), [tag("rx_rate", 8000), tag("rx_freq", 70e3)])
+    tags = [gr.tag_to_python(each) for each in sink.tags()]
+    assert [(t.offset, t.key, t.value) for t in tags if "rx_" in t.key] == [(0, "rx_rate", 4000)]
+    assert (tuner.baseband_rate, len(sink.data()), tuner.tagged_rate) == (4000, 4000, None)
+
+
+def test_no_rate_and_no_tag_is_one_error(caplog):
+    sink, _ = run(goertzel.dcf77_tuner_c(None), noise(8000, 1, 20))
+    assert not sink.data()
+    assert ["rx_rate" in record.message for record in caplog.records] == [True]
+
+
+@pytest.mark.parametrize(("tagged", "warnings"), [(12000, 1), (48000, 0)])
+def test_a_rate_tag_that_differs_is_kept(tagged, warnings, caplog):
+    tuner = goertzel.dcf77_tuner_c(8000)
+    run(tuner, noise(8000, 1, 20), [tag("rx_rate", tagged)])
+    assert (tuner.tagged_rate, len(caplog.records)) == (tagged, warnings)

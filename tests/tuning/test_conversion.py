@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.goertzel.stations import DCF77
+from gnuradio.goertzel.tuning._band import Band
 from gnuradio.goertzel.tuning._converter import Converter, low_pass_stages
 from gnuradio.goertzel.tuning._tuner import Tuner
 from hypothesis import given, settings
@@ -118,3 +119,16 @@ def test_constant_input_passes_without_a_lock(value, rate):
     result = tune(np.full(8 * rate, value, np.float32), rate)
     assert len(result.baseband) == 8 * rate
     assert not result.locked
+
+
+@pytest.mark.parametrize("plan", [plan for plan in PLANS if 20e3 < plan[0] < 1e6])
+def test_the_end_of_the_hold_leaves_no_seam(plan):
+    rate, iq, hint_hz, search_hz = plan
+    carrier_hz = (hint_hz or 77500) + 123.4
+    samples = dcf77(rate, 5, iq, carrier_hz=carrier_hz, cn0_db_hz=60)
+    result = tune(samples, rate, hint_hz, search_hz)
+    band = Band(*plan, (DCF77,))
+    direct = Converter(rate, band.direct_stages, result.tuner.oscillator_hz)
+    expected = np.concatenate([direct.process(samples), direct.flush()])
+    assert result.statuses[3]["locked"] and len(result.baseband) == len(expected)
+    np.testing.assert_allclose(result.baseband[100:-100], expected[100:-100], atol=0.02)

@@ -73,8 +73,10 @@ def fit_near_line(
         invented = not rest.has_drops and rest.full**2 > np.mean(abs(samples) ** 2)
         return rest.misfit if rest.misfit < _IMPROVEMENT * plain.misfit and not invented else np.inf
 
-    if known and cost(line := _refine(samples, times_s, known, iterations=1)) < np.inf:
-        return line
+    if known:
+        line = _refine(samples, times_s, known, iterations=1)
+        if _Levels.of(samples - line.at(times_s)).has_drops and cost(line) < np.inf:
+            return line
     strongest = _strongest_line(samples, rate)
     rest = samples - strongest.at(times_s)
     # A carrier at right angles to the line hardly changes the magnitude, but shows here.
@@ -82,8 +84,9 @@ def fit_near_line(
         return None
     guesses = (strongest, _strongest_line(rest, rate))
     lines = [_refine(samples, times_s, _from_the_drops(samples, times_s, g), 3) for g in guesses]
-    best_cost, best = min(zip(map(cost, lines), lines, strict=True), key=lambda pair: pair[0])
-    return best if best_cost < np.inf else None
+    fitting = [line for line in lines if cost(line) < np.inf]
+    keyed = [line for line in fitting if _Levels.of(samples - line.at(times_s)).has_drops]
+    return min(keyed or fitting, key=cost) if fitting else None
 
 
 class _Levels(NamedTuple):
@@ -134,7 +137,11 @@ def _from_the_drops(samples: np.ndarray, times_s: np.ndarray, guess: NearLine) -
     ages_s = times_s - np.sum(weights * times_s, axis=1, keepdims=True)
     slopes = np.sum(weights * ages_s * still, axis=1) / np.sum(weights * ages_s**2, axis=1)
     turns = (slopes * means.conj()).imag / (abs(means) ** 2 + np.finfo(float).tiny)  # rad/s
-    misfits, _ = _misfit(still - means[:, None] * np.exp(1j * turns[:, None] * ages_s))
+    rests = still - means[:, None] * np.exp(1j * turns[:, None] * ages_s)
+    misfits, fulls = _misfit(rests)
+    # Halfway between the carrier's two levels, all is level too.
+    low_shares = np.mean(abs(rests) < fulls[:, None] / 2, axis=1)
+    misfits[1:][low_shares[1:] < _FEWEST_LOWS] = np.inf
     best = int(np.argmin(misfits))
     amplitude = means[best] * np.exp(1j * turns[best] * ages_s[best, 0])
     return NearLine(guess.frequency_hz + turns[best] / (2 * np.pi), complex(amplitude), 0.0)

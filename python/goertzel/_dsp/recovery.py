@@ -46,6 +46,10 @@ class CarrierRecovery:
         return self._input.size
 
     @property
+    def has_near_line(self) -> bool:
+        return self._line is not None
+
+    @property
     def interference(self) -> str:
         line = self._line
         if line and abs(line.amplitude) > _HARMFUL_SHARE * line.carrier:

@@ -18,8 +18,6 @@ _PADDING = 4
 _SURE_SNR = 40
 _LEAST_SNR = 15  # the highest peak of pure noise is about 8
 _STILL_THERE = 0.3  # of a line's amplitude, in the newest quarter of its window
-_WIDE_GAIN = 0.1  # of the two widest loops
-_WELL_PREDICTED = 0.9  # the share of the magnitude that is in phase
 _CHALLENGE_S = 16  # between checks that the loops hold the strongest line
 _CHALLENGE_RATIO = 1.6
 _SQUARED_MEANS = 8  # averaged before squaring; they pass about 3 Hz on each side
@@ -52,12 +50,9 @@ class Tracker:
         return self._loops.frequency * self._mean_rate / (2 * np.pi)
 
     @property
-    def is_struggling(self) -> bool:
-        """The carrier wanders so fast that its phase is poorly predicted."""
-        if self._loops.phase_gain < _WIDE_GAIN:
-            return False
-        magnitude = np.mean(abs(self._loops.newest(_WINDOWS[2])))
-        return self._loops.level_over(_WINDOWS[2]) < _WELL_PREDICTED * magnitude
+    def is_wandering(self) -> bool:
+        """The carrier is strong, but moves too fast to be predicted."""
+        return self._loops.is_wandering
 
     def forget(self) -> None:
         """What has come so far was not the carrier."""

@@ -92,6 +92,6 @@ void bind_reception(py::module& m)
             py::arg("first"), own)
         .def_property_readonly("level", &phase_tracker::level)
         .def_property_readonly("noise", &phase_tracker::noise)
-        .def_property_readonly("phase_gain", &phase_tracker::phase_gain)
+        .def_property_readonly("is_wandering", &phase_tracker::is_wandering)
         .def_property_readonly("frequency", &phase_tracker::frequency);
 }

@@ -23,6 +23,7 @@ _WEAK_LOST_AFTER_S = 60  # a weak carrier has more likely faded than moved
 _DEAD_BAND_HZ, _WEAK_DEAD_BAND_HZ = 1.0, 3.5
 _SMOOTHING_ENERGY = 300.0  # C/N0 times that time
 _SMOOTHING_S = (1.2, 40.0)
+_NEAR_LINE_SMOOTHING_S = 8.0  # a moving oscillator would make a steady line move
 _LARGEST_INNOVATION_HZ = 3.0
 _CAPTURE_RATIO, _CAPTURE_S = 1.8, 15  # a level that leaps so far is doubted for so long
 
@@ -103,7 +104,8 @@ class Follower:
 
     @property
     def _smoothing_s(self) -> float:
-        return self._time_for(_SMOOTHING_ENERGY, *_SMOOTHING_S)
+        smoothing_s = self._time_for(_SMOOTHING_ENERGY, *_SMOOTHING_S)
+        return max(smoothing_s, _NEAR_LINE_SMOOTHING_S * self._recovery.has_near_line)
 
     @property
     def _check_window_s(self) -> float:

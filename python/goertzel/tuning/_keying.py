@@ -204,7 +204,7 @@ def _amplitude_evidence(
         total = float(folds[drift, column])
         # What fits anywhere in the second is not keyed by the second.
         fits.append((total, total - max(0.0, float(np.median(folds[drift]))), starts.astype(int)))
-    best_total, evidence, starts = max(fits, key=lambda fit: fit[0])
+    _, evidence, starts = max(fits, key=lambda fit: fit[0])
     starts = np.clip(starts, 0, len(seconds) - 1)
     starts_s = {
         pattern.station: fit[2] / BINS
@@ -215,15 +215,16 @@ def _amplitude_evidence(
         return evidence, {(p.station, p.switched_off): 0.0 for p in patterns}, starts_s
 
     # Stations that differ little are compared on the same seconds, each at its own best level.
-    each = np.array([_refitted_log_odds(seconds[starts], variances[starts], p) for p in patterns])
-    totals = np.maximum(each - each.max(axis=0), -_MOST_A_SECOND).sum(axis=1)
-    totals -= totals.max()
-    odds = {}
-    for pattern, total, (own_total, _, own_starts) in zip(patterns, totals, fits, strict=True):
-        apart = abs(math.remainder(own_starts[count // 2] - starts[count // 2], BINS)) > _TENTH / 2
-        odds[pattern.station, pattern.switched_off] = float(
-            max(total, own_total - best_total) if apart else total
-        )
+    each = []
+    for pattern, (_, _, own) in zip(patterns, fits, strict=True):
+        apart = abs(math.remainder(own[count // 2] - starts[count // 2], BINS)) > _TENTH / 2
+        first = np.clip(own, 0, len(seconds) - 1) if apart else starts
+        each.append(_log_likelihoods(seconds[first], variances[starts], pattern))
+    totals = np.maximum(each - np.max(each, axis=0), -_MOST_A_SECOND).sum(axis=1)
+    odds = {
+        (p.station, p.switched_off): float(t)
+        for p, t in zip(patterns, totals - totals.max(), strict=True)
+    }
     return evidence, odds, starts_s
 
 
@@ -245,10 +246,11 @@ def _log_odds(
     return highest + np.log(np.exp(odds - highest).sum(axis=0))
 
 
-def _refitted_log_odds(seconds: np.ndarray, variances: np.ndarray, pattern: _Pattern) -> np.ndarray:
+def _log_likelihoods(seconds: np.ndarray, variances: np.ndarray, pattern: _Pattern) -> np.ndarray:
     chosen = pattern.levels[np.argmax(_shape_odds(seconds, variances, pattern, 1.0), axis=0)]
     gain = float(np.sum(chosen * seconds) / np.sum(chosen**2))
-    return _log_odds(seconds, variances, pattern, gain)
+    steady = -np.sum((seconds - 1) ** 2, axis=1) / (2 * variances)
+    return _log_odds(seconds, variances, pattern, gain) + steady
 
 
 def _dip_s(envelope: _Envelope) -> float | None:

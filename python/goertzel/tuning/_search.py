@@ -8,7 +8,6 @@ from itertools import islice
 
 import numpy as np
 
-from .._dsp.tracker import PULL_IN_HZ
 from ..stations import Station
 from ._band import Band
 from ._candidate import Candidate, examine
@@ -40,6 +39,7 @@ _ENOUGH_ODDS = ((30, 2.0), (60, -1.0))
 _PROMISING = 4.0
 _SIDEBAND_HZ, _SIDEBAND_SHARE = 5000.0, 0.1  # a keyed line explains one so near and so weak
 _KEYING_SIDEBAND_HZ = 300.0
+_KEYED_SIDEBAND_SHARE, _PULSING_SIDEBAND_SHARE = 0.7, 0.2
 _ADC_CLOCK_ERROR_HZ = 80.0  # 1000 ppm
 _AMPLE_DB = 35.0  # merit
 # What a station's phase keying is worth beside amplitude keying alone.
@@ -168,7 +168,7 @@ class Search:
         takeable = [
             note
             for note in self._notes
-            if self._may_take(note.candidate, last) and not _is_sideband(note.candidate, lines)
+            if self._may_take(note.candidate, last) and not self._is_sideband(note.candidate, lines)
         ]
         best = max(takeable, key=lambda note: _preference(note.candidate), default=None)
         if best and best.time_s < self.age_s:  # it may have moved since
@@ -274,6 +274,19 @@ class Search:
                 others.append(other)
         return any(_explains(other, line.frequency_hz, line.amplitude) for other in others)
 
+    def _is_sideband(self, candidate: Candidate, lines: list[Line]) -> bool:
+        """Of a keyed line close by, or of a pulsing one that has not been recognised yet."""
+        keyed = [note.candidate for note in self._notes if note.candidate.verdict.keyed]
+        limits = [(c.last.frequency_hz, _KEYED_SIDEBAND_SHARE * c.amplitude) for c in keyed]
+        limits += [
+            (x.frequency_hz, _PULSING_SIDEBAND_SHARE * x.amplitude) for x in lines if x.pulses
+        ]
+        return not candidate.verdict.has_chips and any(
+            SAME_CARRIER_HZ < abs(frequency_hz - candidate.last.frequency_hz) < _KEYING_SIDEBAND_HZ
+            and candidate.amplitude < limit
+            for frequency_hz, limit in limits
+        )
+
     def _may_take(self, candidate: Candidate, last: bool) -> bool:
         verdict, stations = candidate.verdict, self._band.stations
         if not verdict.keyed or not (verdict.has_chips or last or self.age_s >= _PATIENCE_S):
@@ -302,17 +315,6 @@ def _preference(candidate: Candidate) -> tuple[float, float]:
     """Among strong lines the stronger is the carrier, and the other may be its harmonic."""
     merit = merit_db(candidate.cn0_db_hz, candidate.verdict.likeliest)
     return min(merit, _AMPLE_DB), candidate.amplitude
-
-
-def _is_sideband(candidate: Candidate, lines: list[Line]) -> bool:
-    """Of a pulsing line that may not have been recognised yet."""
-    return not candidate.verdict.has_chips and any(
-        line.pulses
-        and abs(line.frequency_hz - candidate.last.frequency_hz) < _KEYING_SIDEBAND_HZ
-        and candidate.amplitude < 2 * _SIDEBAND_SHARE * line.amplitude
-        for line in lines
-        if abs(line.frequency_hz - candidate.last.frequency_hz) > PULL_IN_HZ
-    )
 
 
 def _explains(strong: Candidate, frequency_hz: float, amplitude: float) -> bool:

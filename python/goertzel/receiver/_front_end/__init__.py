@@ -16,7 +16,7 @@ __all__ = ["BLOCK", "Block", "FrontEnd"]
 _WEAK_LAG = 2 * BLOCKS_PER_S
 _WEAK_HZ = 10**2.2  # the carrier's line over the noise density; no station at 30 dB-Hz is under it
 # So is a strong one that keeps outrunning the tracker.
-_WANDER_LAG, _WANDER_INTERVAL, _MOST_STRUGGLES = 2, 2 * BLOCKS_PER_S, 16
+_WANDER_LAG = 2
 _FIRST_WAIT = 16 * BLOCKS_PER_S  # for the tracker to find the carrier, so that no second is lost
 
 
@@ -39,14 +39,14 @@ class FrontEnd:
         self.rate = self._recovery.rate
         self._waiting: deque[np.ndarray] = deque()
         self._lag = _FIRST_WAIT
-        self._struggles = 0
 
     def feed(self, samples: np.ndarray) -> Iterator[Block]:
         tracker = self._recovery.tracker
         for block in self._recovery.feed(samples):
             self._waiting.append(block)
             if level := tracker.level:
-                self._lag = self._lag_for(level)
+                is_weak = level**2 < _WEAK_HZ * tracker.noise_density
+                self._lag = _WEAK_LAG if is_weak else _WANDER_LAG * tracker.is_wandering
             elif self._recovery.blocks > _FIRST_WAIT:
                 self._lag = min(self._lag, _WEAK_LAG)
             while len(self._waiting) > self._lag:
@@ -57,18 +57,6 @@ class FrontEnd:
         yield from self.feed(np.zeros(3 * self._recovery.block_size))
         while self._waiting:
             yield self._oldest()
-
-    def _lag_for(self, level: float) -> int:
-        blocks, tracker = self._recovery.blocks, self._recovery.tracker
-        if level**2 < _WEAK_HZ * tracker.noise_density:
-            return _WEAK_LAG
-        if blocks % _WANDER_INTERVAL == 0:
-            self._struggles = (
-                min(self._struggles + 1, _MOST_STRUGGLES)
-                if tracker.is_struggling
-                else max(self._struggles - 1, 0)
-            )
-        return _WANDER_LAG if self._struggles > 1 else 0
 
     def _oldest(self) -> Block:
         recovery, tracker = self._recovery, self._recovery.tracker
