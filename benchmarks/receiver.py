@@ -1,8 +1,9 @@
 """Speed and memory of `gr-goertzel dcf77`, and the tuner beside GNU Radio's own filters.
 
-scripts/benchmark receiver [tuner] [file] [stream] [hour] [day]
+scripts/benchmark receiver [tuner] [file] [stream] [hour] [day] [against]
 
 `day` takes about ten minutes, and runs only when named. `file` needs 1 GB of temporary space.
+`against` compares with the checkout that GOERTZEL_OTHER names, and runs only when named too.
 """
 
 import json
@@ -17,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, filter, goertzel, gr
+from gnuradio.goertzel.stations import DCF77
 from gnuradio.goertzel.tuning._band import Band
 
 COMMAND = [sys.executable, "-m", "gnuradio.goertzel", "dcf77", "--json"]
@@ -33,14 +35,15 @@ class Run:
     minutes: int
 
 
-def decode(*arguments: object) -> Run:
+def decode(*arguments: object, checkout: str | None = None) -> Run:
     # A child's peak memory starts from its parent's, so a small process stands between.
     measure = (
         "import os, subprocess, sys; child = subprocess.Popen(sys.argv[1:]);"
         "use = os.wait4(child.pid, 0)[2]; print(use.ru_utime + use.ru_stime, use.ru_maxrss)"
     )
     began = time.perf_counter()
-    command = [sys.executable, "-c", measure, *COMMAND, *map(str, arguments)]
+    python = [f"{checkout}/scripts/run", "python3"] if checkout else [sys.executable]
+    command = [*python, "-c", measure, "python3", *COMMAND[1:], *map(str, arguments)]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     wall_s = time.perf_counter() - began
     *lines, usage = result.stdout.splitlines()
@@ -60,8 +63,8 @@ def tuner() -> None:
     samples = goertzel.Dcf77Simulator(rate, True, CARRIER_HZ, START, cn0_db_hz=45).read(int(rate))
 
     def stock_filters() -> list[gr.basic_block]:
-        band = Band(rate, True, -30e3, 20e3)
-        (decimation, taps), *later = band.front_stages + band.back_stages
+        band = Band(rate, True, -30e3, 20e3, (DCF77,))
+        (decimation, taps), *later = band.direct_stages
         first = filter.freq_xlating_fir_filter_ccf(decimation, taps, CARRIER_HZ, rate)
         return [first, *(filter.fir_filter_ccf(*stage) for stage in later)]
 
@@ -103,6 +106,23 @@ def file() -> None:
                     f"{seconds / min(run.wall_s for run in runs):.0f} by the clock, "
                     f"{best.memory_mb:.0f} MB, {best.minutes} minutes decoded"
                 )
+
+
+def against() -> None:
+    other = os.environ.get("GOERTZEL_OTHER") or sys.exit("set GOERTZEL_OTHER to another checkout")
+    rate, seconds = 240e3, 900
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "dongle.cu8")
+        with path.open("wb") as output:
+            output.writelines(dongle_bytes(rate, seconds, 0.1))
+        for _ in range(3):
+            ours, theirs = (decode(path, "--rate", rate, *TUNED, checkout=c) for c in (None, other))
+            print(
+                f"{seconds} s at 240 kS/s: {ours.cpu_s:.1f} s of CPU against {theirs.cpu_s:.1f}, "
+                f"a ratio of {ours.cpu_s / theirs.cpu_s:.2f}; "
+                f"{ours.minutes} and {theirs.minutes} minutes decoded",
+                flush=True,
+            )
 
 
 def stream() -> None:
@@ -149,8 +169,8 @@ def day() -> None:
 
 if __name__ == "__main__":
     gr.logging().set_default_level(gr.log_levels.warn)
-    parts = {part.__name__: part for part in (tuner, file, stream, hour, day)}
-    names = sys.argv[1:] or list(parts)[:-1]
+    parts = {part.__name__: part for part in (tuner, file, stream, hour, day, against)}
+    names = sys.argv[1:] or list(parts)[:-2]
     if not set(names) <= set(parts):
         sys.exit(__doc__)
     for name in names:

@@ -1,6 +1,6 @@
 """Seeded Monte Carlo of both DCF77 receivers.
 
-scripts/benchmark sensitivity [table] [impairments] [curves] [soft-bits] [cuts] [timing]
+scripts/benchmark sensitivity [table] [limits] [impairments] [curves] [soft-bits] [cuts] [timing]
 
 Only `table` runs by default. `curves` draws docs/sensitivity.png. Each takes up to ten minutes;
 `--scale 0.2` runs a fifth of the trials.
@@ -25,12 +25,15 @@ CLASSIC = {"receiver": "classic"}
 
 # Label, minutes allowed, settings, the target and the ideal decoder's C/N0 for 90 %, starts.
 CASES = [
-    ("classic, 3 min", 3, CLASSIC, 28, 21.5, 100),
-    ("coherent, 3 min", 3, {}, 18, 15.5, 100),
-    ("coherent, 10 min", 10, {}, 12, 10, 100),
-    ("coherent, 60 min", 60, {}, 5, 2.5, 40),
-    ("coherent, 10 min, no phase code", 10, NO_CODE, 19, 16.5, 100),
+    ("classic, 3 min", 3, CLASSIC, 28, 19.5, 100),
+    ("coherent, 3 min", 3, {}, 18, 13.5, 100),
+    ("coherent, 10 min", 10, {}, 12, 8, 100),
+    ("coherent, 60 min", 60, {}, 5, 0, 40),
+    ("coherent, 10 min, no phase code", 10, NO_CODE, 19, 14, 100),
 ]
+_STEPS_DB = ((0, 1, 2, 3, 4), (2, 3, 4, 5, 6))  # above the ideal decoder: coherent, and classic
+# Minutes allowed and C/N0, where about nine starts in ten succeed.
+LIMITS = [(3, 15), (10, 9)]
 
 
 def cold_start(cn0_db_hz: float, minutes: int, settings: dict[str, Any], seed: int) -> Counter:
@@ -71,6 +74,10 @@ class Runner:
         for label, minutes, settings, target, _, count in CASES:
             self.success(label, count, target, minutes, settings)
 
+    def limits(self) -> None:
+        for minutes, cn0_db_hz in LIMITS:
+            self.success(f"coherent, {minutes} min", 100, cn0_db_hz, minutes, {})
+
     def impairments(self) -> None:
         for label, settings in IMPAIRMENTS.items():
             self.success(label, 40, 25, 5, settings)
@@ -78,7 +85,7 @@ class Runner:
     def curves(self) -> None:
         figure, axes = plt.subplots(figsize=(8, 4), layout="constrained")
         for label, minutes, settings, _, ideal, count in CASES:
-            levels = [ideal + step for step in (-1.5, -0.5, 0.5, 1.5, 2.5)]
+            levels = [ideal + step for step in _STEPS_DB[label.startswith("classic")]]
             shares = [self.success(label, count // 4, level, minutes, settings) for level in levels]
             (line,) = axes.plot(levels, shares, "o-", label=label)
             axes.plot(ideal, 90, "*", color=line.get_color(), markersize=14, markeredgecolor="k")
@@ -111,7 +118,7 @@ class Runner:
 
 
 if __name__ == "__main__":
-    parts = ["table", "impairments", "curves", "soft-bits", "cuts", "timing"]
+    parts = ["table", "limits", "impairments", "curves", "soft-bits", "cuts", "timing"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", choices=parts, default="table")
     parser.add_argument("--scale", type=float, default=1, help="times the number of trials")

@@ -23,7 +23,7 @@ _CLEAN_MISFIT = 0.01  # of the full carrier's power: gain control and fading lea
 _IMPROVEMENT = 0.4
 _DEEP_DROP_SNR = 10
 _NO_WORSE = 1.3
-_FEWEST_LOWS, _MOST_LOWS = 0.04, 0.3
+_FEWEST_LOWS, _MOST_LOWS = 0.06, 0.3  # shares of the samples; edges alone make 0.03
 
 
 @dataclass(frozen=True)
