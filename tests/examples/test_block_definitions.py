@@ -19,6 +19,7 @@ from support.sources import wav
 ROOT = Path(__file__).resolve().parents[2]
 DEFINITIONS = {path.name.split(".")[0]: path for path in sorted(ROOT.glob("grc/*.block.yml"))}
 EXAMPLES = sorted(ROOT.glob("examples/*.grc"))
+SOAPY = "goertzel_soapy_source"  # it needs the stand-in dongle to itself
 
 # Reads {program: its block's callbacks}, and prints the classes that were made.
 CONSTRUCT = """
@@ -115,13 +116,18 @@ def construct(platform, keys, folder, home):
 
 
 def test_every_block_is_valid_generates_and_constructs(platform, home, tmp_path):
-    soapy = {"goertzel_soapy_source"}  # it needs the stand-in dongle to itself
-    made = construct(platform, sorted(DEFINITIONS.keys() - soapy), tmp_path / "most", home)
-    made |= construct(platform, soapy, tmp_path / "soapy", home)
+    made = construct(platform, sorted(DEFINITIONS.keys() - {SOAPY}), tmp_path / "blocks", home)
     public = {name: getattr(goertzel, name) for name in goertzel.__all__}
     blocks = (gr.basic_block, gr.sync_block, gr.hier_block2, gr.gr_python.basic_block)
-    made.remove("throttle")  # GNU Radio's own
-    assert made == {n for n, c in public.items() if isinstance(c, type) and issubclass(c, blocks)}
+    ours = {n for n, c in public.items() if isinstance(c, type) and issubclass(c, blocks)}
+    assert made == ours - {"soapy_source"} | {"throttle"}
+
+
+def test_the_soapy_block_constructs(platform, home, tmp_path):
+    libraries = Path(gr.prefix(), "lib")
+    if not any(any(libraries.glob(f"{arch}SoapySDR/modules*/*rtlsdr*")) for arch in ("", "*/")):
+        pytest.skip("this GNU Radio's SoapySDR has no module for the RTL-SDR")
+    assert construct(platform, [SOAPY], tmp_path / "blocks", home) == {"soapy_source"}
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)

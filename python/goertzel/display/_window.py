@@ -21,9 +21,9 @@ class _Fitter(QObject):
         super().__init__(area)
         self._area = area
         area.widget().installEventFilter(self)
-        self._set_minimum()
         if not area.window().testAttribute(Qt.WidgetAttribute.WA_Resized):  # as by a past run
             self._set_first_size()
+        self._set_minimum()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:
@@ -35,8 +35,8 @@ class _Fitter(QObject):
 
     def _set_first_size(self) -> None:
         area, window = self._area, self._area.window()
-        wanted, layout = area.widget().sizeHint(), area.widget().layout()
-        if layout is not None and layout.expandingDirections() & Qt.Orientation.Vertical:
+        wanted = area.widget().sizeHint()
+        if any(child.inherits("QwtPlot") for child in area.findChildren(QWidget)):
             wanted += QSize(0, _PLOT_ROOM)
         window.resize(self._on_screen(wanted) + window.size() - area.size())
         window.move(area.screen().availableGeometry().center() - window.rect().center())
