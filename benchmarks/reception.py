@@ -2,12 +2,14 @@
 
 scripts/benchmark reception [interference] [upconverter] [command] [memory]
 
-`upconverter` feeds the tuner and the decoder directly; `command` runs one start of each row through
-`gr-goertzel dcf77` and rtl_tcp. `memory` is the command's during an hour's search.
+`upconverter` feeds the tuner and the decoder directly, and draws docs/sensitivity.png. `command`
+runs one start of each row through `gr-goertzel dcf77` and rtl_tcp. `memory` is the command's during
+an hour's search.
 """
 
 import argparse
 from collections import Counter
+from pathlib import Path
 from statistics import median
 
 from _channels import CHANNELS, ChannelTrial
@@ -33,8 +35,26 @@ def interference(seeds: range) -> int:
     return wrong
 
 
+def draw(times_s: dict[tuple[str, int, int], list[float]], starts: int) -> None:
+    """From when each row's starts gave the right time."""
+    import matplotlib.pyplot as plt
+
+    figure, axes = plt.subplots(figsize=(8, 3.6), layout="constrained")
+    for (crystals, minutes, cn0_db_hz), row_s in times_s.items():
+        shares = [100 * count / starts for count in range(len(row_s) + 1)]
+        ends = [1, *(seconds / 60 for seconds in sorted(row_s)), minutes]
+        label = f"{crystals} crystals, {cn0_db_hz} dB-Hz"
+        axes.step(ends, [*shares, shares[-1]], where="post", label=label)
+    ticks = [1, 2, 3, 5, 10, 20, 30, 60]
+    axes.set(xscale="log", xlabel="minutes from a cold start", ylabel="starts with the time (%)")
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower right")
+    figure.savefig(Path(__file__).parents[1] / "docs" / "sensitivity.png", dpi=100)
+
+
 def upconverter(seeds: range, through_command: bool = False) -> int:
-    wrong = 0
+    wrong, times_s = 0, {}
     for crystals, minutes, cn0_db_hz in UPCONVERTER_ROWS:
         trials = (DongleTrial(seed, crystals, cn0_db_hz, 60 * minutes) for seed in seeds)
         results = [trial.run_command() if through_command else trial.run() for trial in trials]
@@ -46,6 +66,9 @@ def upconverter(seeds: range, through_command: bool = False) -> int:
             flush=True,
         )
         wrong += tally["wrong"]
+        times_s[crystals, minutes, cn0_db_hz] = [s for outcome, s in results if outcome == "right"]
+    if not through_command:
+        draw(times_s, len(seeds))
     return wrong
 
 

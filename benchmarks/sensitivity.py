@@ -2,7 +2,7 @@
 
 scripts/benchmark sensitivity [table] [limits] [impairments] [curves] [soft-bits] [cuts] [timing]
 
-Only `table` runs by default. `curves` draws docs/sensitivity.png. Each takes up to ten minutes;
+Only `table` runs by default. `curves` draws build/curves.png. Each takes up to ten minutes;
 `--scale 0.2` runs a fifth of the trials.
 """
 
@@ -93,7 +93,7 @@ class Runner:
         axes.set(xlabel="C/N0 (dB-Hz)", ylabel="cold starts with the right time (%)")
         axes.grid(alpha=0.3)
         figure.legend(loc="upper center", ncols=3, bbox_to_anchor=(0.5, 1.14), frameon=False)
-        picture = Path(__file__).parents[1] / "docs" / "sensitivity.png"
+        picture = Path(__file__).parents[1] / "build" / "curves.png"
         figure.savefig(picture, dpi=100, bbox_inches="tight")
 
     def soft_bits(self) -> None:

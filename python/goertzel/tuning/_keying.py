@@ -21,7 +21,7 @@ _TENTH = BINS // 10
 # How far gain control and filters may bend each bin of a tenth of a second, which begins and
 # ends on an edge.
 _BENDING = np.array([1, 0.3, *[0.2] * (_TENTH - 4), 0.3, 1])
-_COMMON_SHARE, _COMMON_WEIGHT = 0.2, 0.45  # the data decide among common shapes, not the station
+_COMMON_SHARE, _RARE_WEIGHT = 0.2, 0.035  # the data decide among common shapes, not the station
 _FADE_S = 5
 _LEVEL_ENERGY = 200  # C/N0 times the seconds from which a level is taken
 _REVERSAL_BINS = 31
@@ -86,7 +86,8 @@ def _patterns(stations: tuple[Station, ...]) -> list[_Pattern]:
         if station.keying.keys_amplitude:
             shapes, shares = station.shapes(10)
             levels = shapes.real.astype(np.float32)
-            weights = np.log(np.where(shares > _COMMON_SHARE, _COMMON_WEIGHT, shares))
+            weights = np.where(shares > _COMMON_SHARE, 1, _RARE_WEIGHT)
+            weights = np.log(weights / weights.sum())
             mean = float(station.mean_shape(10).real.mean())
             patterns.append(_Pattern(station, levels / mean, weights.astype(np.float32)))
             if station.keying.chips:

@@ -35,7 +35,7 @@ _MOST_DULL_LINES = 1  # in one look
 
 _PATIENCE_S = 6  # before a station without its phase code is taken, lest one with it turns up
 # The odds that are enough for a carrier which cannot be told from another station's yet.
-_ENOUGH_ODDS = ((30, 2.0), (60, -1.0))
+_ENOUGH_ODDS = ((30, 2.0), (60, -1.0), (100, -4.0))
 _PROMISING = 4.0
 _SIDEBAND_HZ, _SIDEBAND_SHARE = 5000.0, 0.1  # a keyed line explains one so near and so weak
 _KEYING_SIDEBAND_HZ = 300.0

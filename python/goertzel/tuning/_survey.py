@@ -17,9 +17,11 @@ _FLOOR_BINS = 64
 _FLOOR_INTERVAL = 16  # frames
 _MOST_LINES = 200
 _SAME_LINE_BINS = 3
+_FAN_BINS, _FAN_RATIO = 16, 1.3
 # Of log(1 + power / floor) in noise, and of a track's gain for each frame.
 _NOISE_MEAN, _NOISE_SIGMA, _TRACK_NOISE_MEAN = 0.596, 0.43, 0.9
 _EXTRA_SIGMAS = 1.2  # above the highest that so many Gaussian values reach
+_TRACK_SIGMAS = 1.3  # more for tracks, of which there are far more than bins
 _PULSING_SIGMAS = 2.2
 _KEYED_DEPTH = 0.1  # the harmonic that the shortest drops give a strong line
 _STRONG_SCORE = 2.5
@@ -137,8 +139,13 @@ class Survey:
         gain = (1 - _TRACK_DECAY**self._frames) / (1 - _TRACK_DECAY)
         spread = math.sqrt((1 - _TRACK_DECAY ** (2 * self._frames)) / (1 - _TRACK_DECAY**2))
         moving = _peaks(
-            self._tracks, _TRACK_NOISE_MEAN * gain + sigmas * _NOISE_SIGMA * spread, wanted
+            self._tracks,
+            _TRACK_NOISE_MEAN * gain + (sigmas + _TRACK_SIGMAS) * _NOISE_SIGMA * spread,
+            wanted,
         )
+        # Tracks that branch off a strong line fan out around it, and end in peaks of their own.
+        fan = self._tracks.take(moving[:, None] + np.arange(-_FAN_BINS, _FAN_BINS + 1), mode="wrap")
+        moving = moving[_FAN_RATIO * self._tracks[moving] > fan.max(axis=1)]
         sigma = math.sqrt(self._variance)
         steady = _peaks(self._steady, _NOISE_MEAN + sigmas * _NOISE_SIGMA * sigma, wanted)
         taken = (moving[:, None] + np.arange(-_SAME_LINE_BINS, _SAME_LINE_BINS + 1)).ravel()
