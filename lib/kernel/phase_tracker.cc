@@ -65,17 +65,17 @@ double median(Values values)
     return *middle;
 }
 
-// From the lowest tenth of the mean squares of four residuals.
+// From the lowest twentieth of the mean squares of four residuals: the pauses are short.
 double quietest_noise(const std::vector<double>& residuals)
 {
-    constexpr double lowest_tenth = 0.23; // of their mean, in Gaussian noise
+    constexpr double lowest_twentieth = 0.144; // of their mean, in Gaussian noise
     std::vector<double> powers(residuals.size() / 4);
     for (std::size_t i = 0; i < 4 * powers.size(); ++i) {
         powers[i / 4] += residuals[i] * residuals[i] / 4;
     }
-    const auto tenth = powers.begin() + powers.size() / 10;
-    std::nth_element(powers.begin(), tenth, powers.end());
-    return *tenth / lowest_tenth * median_of_normal * median_of_normal / M_LN2;
+    const auto quantile = powers.begin() + powers.size() / 20;
+    std::nth_element(powers.begin(), quantile, powers.end());
+    return *quantile / lowest_twentieth * median_of_normal * median_of_normal / M_LN2;
 }
 
 double magnitude(std::complex<double> value) { return std::sqrt(std::norm(value)); }
@@ -129,7 +129,8 @@ void phase_tracker::push(const complex* samples)
 
 void phase_tracker::restart(std::size_t blocks, double phase, double frequency, double amplitude)
 {
-    require_within("blocks", blocks, 1, d_records.size() / block);
+    const std::size_t held = d_records.size() / block;
+    require_within("blocks", blocks, 1, held);
     if (!(amplitude > 0 && d_noise > 0)) {
         refuse("amplitude", "positive, as must the noise be", amplitude);
     }
