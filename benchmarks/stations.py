@@ -21,13 +21,13 @@ def rows(part: str) -> Iterator[Row]:
     if part == "table":
         for name, cn0_db_hz, phase_code in TABLE:
             label = f"{name} at {cn0_db_hz} dB-Hz{'' if phase_code else ', amplitude only'}"
-            yield label, partial(cold_start, name, cn0_db_hz, phase_code), 40
+            yield label, partial(cold_start, name, cn0_db_hz, phase_code), 20
     elif part == "soft-bits":
         yield from ((name, partial(soft_bit_run, name), 1200) for name in NAMES)
     elif part == "modules":
-        yield from ((name, partial(module_run, name), 100) for name in NAMES[:-1])
+        yield from ((name, partial(module_run, name), 40) for name in NAMES[:-1])
     else:
-        yield from ((name, partial(mix_up_run, name), 20) for name in ["dcf77", *NAMES])
+        yield from ((name, partial(mix_up_run, name), 10) for name in ["dcf77", *NAMES])
 
 
 def main() -> int:
