@@ -8,19 +8,21 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from gnuradio import goertzel
 
-_BUILD = Path(__file__).resolve().parents[1] / "build"
+_CMAKE = Path(goertzel.__file__).parents[3]  # scripts/run imports it from the build's stage/
 _FFT_PLANS = 5
 _FFT_TRIALS = 30
 
 
 @cache
 def _library() -> ctypes.CDLL:
-    build = ["flock", _BUILD / "lock", "ninja", "-C", _BUILD / "cmake", "benchmark-peers"]
+    lock = _CMAKE.with_name(_CMAKE.name.replace("cmake", "lock"))
+    build = ["flock", lock, "ninja", "-C", _CMAKE, "benchmark-peers"]
     result = subprocess.run(build, capture_output=True, text=True)
     if result.returncode:
         raise SystemExit(f"could not build the peers:\n{result.stdout}{result.stderr}")
-    library = ctypes.CDLL(str(_BUILD / "cmake" / "benchmarks" / "libbenchmark-peers.so"))
+    library = ctypes.CDLL(str(_CMAKE / "benchmarks" / "libbenchmark-peers.so"))
     library.plan_fft.restype = ctypes.c_void_p
     return library
 

@@ -19,7 +19,7 @@ from _stations import (
 )
 from gnuradio import goertzel
 from gnuradio.goertzel.receiver._listener import BasebandListener, PulseListener
-from gnuradio.goertzel.stations import STATIONS
+from gnuradio.goertzel.stations import STATIONS, station_of
 from gnuradio.goertzel.stations._simulator import Simulator
 from support.pulses import confirmed, only, run_decoder
 
@@ -139,6 +139,11 @@ def test_wwvbs_phase_code_gives_the_time_sooner():
     assert max(first_s[:2]) + 60 < first_s[2]
 
 
+def test_part_of_a_six_minute_frame_is_not_taken_for_the_sync_word():
+    truth = Truth(STATIONS["wwvb"], datetime.fromisoformat("2026-12-23T06:42:09+00:00"))
+    assert_every_minute(truth, kept_time(truth, 135, 45), 2)
+
+
 def test_wwvbs_two_codes_must_agree():
     station = STATIONS["wwvb"]
     readings = noisy_readings(START, 400, 35, random(), station=station)
@@ -156,15 +161,17 @@ def test_dut1_is_reported(name):
     assert [(m["dut1_s"], m["summer_time"]) for m in confirmed(events)][-2:] == [(-0.6, True)] * 2
 
 
-def test_the_receiver_follows_a_change_of_station():
-    simulator = Simulator(STATIONS["msf"], NARROW_RATE, True, start=START, cn0_db_hz=40)
+@pytest.mark.parametrize(("first", "then"), [("msf", "als162"), ("wwvb", "jjy40")])
+def test_the_receiver_follows_a_change_of_station(first, then):
+    simulator = Simulator(STATIONS[first], NARROW_RATE, True, start=START, cn0_db_hz=40)
     listener = BasebandListener(NARROW_RATE, EVERY)
     events = listener.feed(simulator.read(150 * NARROW_RATE))
-    simulator.set_station(STATIONS["als162"])
-    events += listener.feed(simulator.read(170 * NARROW_RATE))
+    simulator.set_station(STATIONS[then])
+    events += listener.feed(simulator.read(200 * NARROW_RATE))
     minutes = confirmed(events)
-    assert [*dict.fromkeys(minute["station"] for minute in minutes)] == ["msf", "als162"]
-    assert all(Truth(STATIONS[m["station"]], START).is_right(m) for m in minutes)
+    assert [*dict.fromkeys(minute["station"] for minute in minutes)] == [first, STATIONS[then].name]
+    claims = minutes + [event for event in events if event.get("locked")]
+    assert all(Truth(station_of(event["station"]), START).is_right(event) for event in claims)
 
 
 @pytest.mark.parametrize("name", ["dcf77", *NAMES])

@@ -5,10 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 from PyQt5.QtCore import QEvent, QLineF, QRectF, Qt, QTimer
-from PyQt5.QtGui import QColor, QHelpEvent, QLinearGradient, QMouseEvent, QPainter, QPaintEvent
+from PyQt5.QtGui import (
+    QColor,
+    QHelpEvent,
+    QLinearGradient,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QShowEvent,
+)
 from PyQt5.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from ._bars_model import BarStyle, Levels
+from ._window import make_room
 
 _ALIGN = Qt.AlignmentFlag
 _UNCLIPPED = Qt.TextFlag.TextDontClip
@@ -44,6 +53,9 @@ class BarsWidget(QWidget):
             self._labels = style.bar_labels()
         self._style, self._levels = style, levels
         self.update()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        make_room(self)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._reset_peaks()

@@ -69,6 +69,7 @@ class Receiver(gr.hier_block2):
             seconds=seconds,
             trace=trace,
             tuner=self.tuner,
+            given_rate=samp_rate,
         )
         # A Python block that nothing holds would crash.
         if pulses:

@@ -11,6 +11,7 @@ from gnuradio import gr
 from .._gaps import DeclaredGap, GapDetector
 from .._messages import Event, publish
 from .._native import _await_delivery, input_ends_within
+from .._rates import check_rate, may_be_decimated, tagged_rate
 from ._listener import Listener
 from ._reasons import Diagnosis, Reason
 from ._seconds.finder import Cause
@@ -33,6 +34,7 @@ class DecoderBlock(gr.basic_block):
     listen: makes the listener for a rate. Without `samp_rate`, that is the `rx_rate` tag's.
     diagnosis: gives the `no_time` events.
     tuner: the block before this one, if any, whose status helps the diagnosis.
+    given_rate: what the user said of the source's rate, to hold against its tag.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class DecoderBlock(gr.basic_block):
         seconds: bool,
         trace: bool,
         tuner: Any = None,
+        given_rate: float | None = None,
     ) -> None:
         self._listen = listen
         self._listener: Listener | None = None
@@ -56,6 +59,7 @@ class DecoderBlock(gr.basic_block):
         self._seconds = seconds
         self._trace = trace
         self._tuner = tuner
+        self._given_rate = given_rate
         self._tagged: Event = {}
         self._tagged_rate: float | None = None
         self._next_reason_s = _EARLY_REASON_S
@@ -70,11 +74,14 @@ class DecoderBlock(gr.basic_block):
         if listener.gave_time:
             return None
         tuner = self._tuner
-        tagged_rate = getattr(tuner, "tagged_rate", None) if tuner else self._tagged_rate
-        if tagged_rate and not any(decoder.finder.in_step for decoder in listener.decoders):
-            detail = f"the source sends {tagged_rate:.10g} samples a second; set samp_rate to that"
-            return Reason("wrong rate", detail)
-        return self._diagnosis.reason(listener, tuner.latest_status if tuner else {})
+        reason = self._diagnosis.reason(listener, tuner.latest_status if tuner else {})
+        rate = tuner.tagged_rate if tuner else self._tagged_rate
+        if not rate or any(decoder.finder.in_step for decoder in listener.decoders):
+            return reason
+        advice = f"the source sends {rate:.10g} samples a second; set samp_rate to that"
+        if may_be_decimated(rate, self._given_rate or rate):
+            return Reason(reason.name, f"{reason.detail}. Also, {advice} unless it is decimated")
+        return Reason("wrong rate", advice)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1 if input_ends_within(self.gateway, self._batch) else self._batch]
@@ -87,7 +94,7 @@ class DecoderBlock(gr.basic_block):
             return 0
         first, tags = self.nitems_read(0), self.get_tags_in_window(0, 0, len(samples))
         if first == 0:
-            self._check_rate(tags)
+            self._check_rate()
         if not (listener := self._listener):
             return -1
         fed = 0
@@ -109,23 +116,21 @@ class DecoderBlock(gr.basic_block):
         self._gaps = GapDetector(rate)
         self._batch = min(int(rate * _BATCH_S), _LARGEST_BATCH) + 2
 
-    def _check_rate(self, tags: list[Any]) -> None:
-        rates = [pmt.to_double(t.value) for t in tags if _is_real_tag(t, ("rx_rate",))]
+    def _check_rate(self) -> None:
         if self._listener:
-            given = self._listener.samp_rate
-            if rates and not self._tuner and abs(rates[0] / given - 1) > 1e-3:
-                self._tagged_rate = rates[0]
+            if self._given_rate and not self._tuner:
+                self._tagged_rate = check_rate(self, self._given_rate)
             return
         try:
-            if not rates:
+            if not (rate := tagged_rate(self)):
                 raise ValueError("the source does not tell its rate, so samp_rate must be given")
-            self._begin(rates[0])
+            self._begin(rate)
         except ValueError as error:  # one that left work() would hang the flowgraph
             _log.error("%s", error, extra={"failure": error})
 
     def _notes(self, tags: list[Any]) -> list[tuple[int, DeclaredGap | tuple[str, float]]]:
         """What the tags say, and at which item."""
-        figures = (tag for tag in tags if _is_real_tag(tag, _COPIED_TAGS))
+        figures = (tag for tag in tags if str(tag.key) in _COPIED_TAGS and pmt.is_real(tag.value))
         return [
             *((gap.offset, gap) for gap in self._gaps.in_tags(tags)),
             *sorted((tag.offset, (str(tag.key), pmt.to_double(tag.value))) for tag in figures),
@@ -172,7 +177,3 @@ class DecoderBlock(gr.basic_block):
             self._last_reason = reason.name
             event = {"event": "no_time", "offset": round(listener.offset_s, 3)}
             publish(self, "time", {**event, "reason": reason.name, "detail": reason.detail})
-
-
-def _is_real_tag(tag: Any, keys: tuple[str, ...]) -> bool:
-    return str(tag.key) in keys and pmt.is_real(tag.value)

@@ -111,7 +111,7 @@ class Listener(ABC):
         heard = self.heard
         if heard and heard.has_time:
             self._decoders = {heard.station: self._decoders[heard.station]}
-        elif not (heard and heard.recognised):
+        elif self.gave_time or not (heard and heard.recognised):
             self._start_missing()
 
     def _start_missing(self) -> None:

@@ -70,7 +70,7 @@ class Diagnosis:
         if other := self._other_station(listener, tuner, wanted, decoder):
             return other
         if self._pulses and not seconds:
-            detail = "nothing comes once a second; check the module's wiring and --rate"
+            detail = "nothing comes once a second; check the module's wiring and the sample rate"
             return Reason("no pulses", detail)
         if not self._pulses and self._fills_marks(decoder, cn0_db_hz):
             detail = "the keying is filled in as soon as it begins; switch the radio's AGC off"
@@ -82,7 +82,9 @@ class Diagnosis:
         if not (seconds or self._tuned_s):
             return self._from_search(tuner, wanted)
         if weak:
-            cure = "try --receiver coherent" if self._receiver == "classic" else "listen for longer"
+            cure = (
+                "try the coherent receiver" if self._receiver == "classic" else "listen for longer"
+            )
             return Reason("too weak", f"{cn0_db_hz:.0f} dB-Hz; {cure}, or {_MOVE}")
         clear_share = decoder.frames.clear_share(decoder.finder.readings[-_RECENT_S:])
         if self._pulses and clear_share < _CLEAR_SHARE:

@@ -13,6 +13,7 @@ from gnuradio import gr
 
 from .._checks import require_positive, require_within
 from .._gaps import ARRIVAL_TAG, HOST_TIME_TAG, GapDetector, tagged_time
+from .._rates import check_rate
 from ._daemons import ChronySocket, SharedMemory
 from ._timing import Clocks, SecondTimer
 
@@ -72,6 +73,7 @@ class refclock_sink(gr.sync_block):
 
     def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
         now, count = Clocks.now(), len(input_items[0])
+        check_rate(self, self._samp_rate)
         tags = self.get_tags_in_window(0, 0, count)
         for gap in self._gaps.in_tags(tags):
             self._timer.note_gap(gap.offset / self._samp_rate, gap.lost_s if gap.filled else None)

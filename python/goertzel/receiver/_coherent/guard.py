@@ -34,6 +34,8 @@ class Slips:
         self._gains = table.take(kinds[_SLIPS + rows] + rows * table.shape[1])
         if soft.pattern.size:
             self._gains += soft.pattern[rows, seconds[_SLIPS + rows]]
+        own = table[rows, kinds[_MAX_SLIP:-_MAX_SLIP]]
+        self._foreign = table.max(axis=1) - np.log(len(layout.station.keying.alphabet)) - own
         self._gains -= self._gains[_MAX_SLIP].copy()
         self._gains[_MAX_SLIP] = -np.inf  # no slip is not a rival
         # After a cut of part of a second, the windows that should be keyed are idle.
@@ -44,6 +46,10 @@ class Slips:
         """That the seconds from each one on have slipped by whole seconds, and by a part."""
         whole = np.cumsum(self._gains[:, ::-1], axis=1).max(axis=0)[::-1]
         return whole, np.cumsum(self._adrift[::-1])[::-1]
+
+    def foreign(self) -> float:
+        """That the latest seconds are any symbols at all, as from another station."""
+        return float(np.cumsum(self._foreign[::-1]).max())
 
     def before(self) -> np.ndarray:
         """That the seconds up to each one had slipped."""

@@ -28,7 +28,7 @@ class PhaseFrames:
         sync = frames[:, : len(word.sync)] * (2 * np.array(word.sync) - 1)
         match = sync.sum(axis=1)
         needed = np.maximum(_SYNC_AGREEMENT * np.abs(sync).sum(axis=1), _SYNC_LOG_ODDS)
-        usable = np.flatnonzero(np.abs(match) > needed)
+        usable = np.flatnonzero((np.abs(match) > needed) & sync.all(axis=1))
         self._ages = (len(frames) - 1 - usable).tolist()
         self._odds = frames[usable][:, word.seconds] * np.sign(match[usable, None])
 

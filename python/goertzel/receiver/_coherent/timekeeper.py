@@ -43,6 +43,7 @@ class _CutOdds:
     first: int
     from_bits: np.ndarray
     slip_log_odds: np.ndarray  # the same, raised at discontinuities
+    foreign: float  # that the latest seconds are not this station's at all
     last_second: SoftBits
 
 
@@ -118,7 +119,9 @@ class Timekeeper:
         if with_second and (event := self._uneventful_second()):
             return [event]
         odds = self._check_for_cut()
-        self._most_slip_log_odds = max(0.0, odds.slip_log_odds.max()) if odds else math.inf
+        self._most_slip_log_odds = (
+            max(0.0, odds.slip_log_odds.max(), odds.foreign) if odds else math.inf
+        )
         self._checked = self._finder.count
         if not (odds and (verdict := self._verdict)):
             if not with_second:
@@ -126,7 +129,9 @@ class Timekeeper:
             symbol = self._frames.symbols(self._finder.readings[-1:])
             return [second_event(self._finder, symbol), *self._unconfirmed_minute(symbol)]
         in_step = self.state is State.CONFIRMED and self._finder.in_step
-        locked = bool(in_step and odds.slip_log_odds.max() < self._trust.guard)
+        locked = bool(
+            in_step and odds.slip_log_odds.max() < self._trust.guard and odds.foreign < ALARM
+        )
         events = []
         if with_second:
             named = locked if self._next_minute else None
@@ -184,7 +189,8 @@ class Timekeeper:
         readings = np.resize(readings, len(readings) + 1)
         self._describe_next_mark(readings[-1:])
         soft = verdict.levels.soften(readings)
-        whole, part = guard.Slips(soft, first, verdict.clock, history.layout).after()
+        slips = guard.Slips(soft, first, verdict.clock, history.layout)
+        whole, part = slips.after()
         # A cut of whole seconds that takes a minute's very start with it cannot move that start.
         from_bits = np.maximum(np.concatenate([whole[:1], whole[:-1]]), part)
         suspicion = np.zeros(len(from_bits))
@@ -194,7 +200,7 @@ class Timekeeper:
             place = each.number + 1 - first
             suspicion[place] = max(suspicion[place], trust.discontinuity + margin)
         last = SoftBits(soft.odds[-2:-1], soft.pattern[-2:-1])
-        return _CutOdds(first, from_bits, from_bits + suspicion, last)
+        return _CutOdds(first, from_bits, from_bits + suspicion, slips.foreign(), last)
 
     def _describe_next_mark(self, coming: np.ndarray) -> None:
         """Makes a reading of what has been heard of the second under way."""

@@ -5,6 +5,7 @@ import os
 import numpy as np
 from gnuradio import gr
 
+from ..._rates import check_rate
 from .._block import WORK_DONE
 from .._stream import report_failure
 from .writer import RecordingWriter
@@ -29,6 +30,7 @@ class recording_sink(gr.sync_block):
         description: str = "",
     ) -> None:
         super().__init__("recording_sink", [np.complex64 if iq else np.float32], None)
+        self._samp_rate = samp_rate
         self.error: Exception | None = None
         try:
             self._writer = RecordingWriter(
@@ -38,6 +40,7 @@ class recording_sink(gr.sync_block):
             raise ValueError(f"{error.filename or path}: {error.strerror}") from error
 
     def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
+        check_rate(self, self._samp_rate)
         try:
             self._writer.write(input_items[0])
         except OSError as error:

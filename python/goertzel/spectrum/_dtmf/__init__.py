@@ -8,6 +8,7 @@ from gnuradio.fft import window
 from ..._hier import pass_out
 from ..._messages import publish
 from ..._native import _await_delivery, bank_fc, input_ends_within
+from ..._rates import check_rate
 from .judge import DtmfJudge
 
 _PORTS = ("digit", "release")  # each has the events of its name
@@ -15,10 +16,11 @@ _BATCH_FRAMES = 4  # Python's cost is in the calls
 
 
 class _JudgeBlock(gr.basic_block):
-    def __init__(self, judge: DtmfJudge) -> None:
+    def __init__(self, judge: DtmfJudge, samp_rate: float) -> None:
         frame = (np.complex64, len(judge.framing.freqs))
         super().__init__("dtmf_judge", in_sig=[frame], out_sig=None)
         self._judge = judge
+        self._samp_rate = samp_rate
         for port in _PORTS:
             self.message_port_register_out(pmt.intern(port))
 
@@ -29,6 +31,8 @@ class _JudgeBlock(gr.basic_block):
         # One frame stays behind until the input ends, or there would be no call to finish in.
         ends = input_ends_within(self.gateway, len(input_items[0]))
         frames = input_items[0] if ends else input_items[0][:-1]
+        if len(frames):
+            check_rate(self, self._samp_rate)
         for event in self._judge.feed(frames) + (self._judge.finish() if ends else []):
             publish(self, event["event"], event)
         if ends:
@@ -68,7 +72,7 @@ class dtmf_decoder(gr.hier_block2):
         self._bank = bank_fc(
             samp_rate, framing.freqs, framing.length, hop=framing.hop, window=window.WIN_HANN
         )
-        self._judge_block = _JudgeBlock(judge)
+        self._judge_block = _JudgeBlock(judge, samp_rate)
         self.connect(self, self._bank, self._judge_block)
         for port in _PORTS:
             self.message_port_register_hier_out(port)
