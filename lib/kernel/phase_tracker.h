@@ -59,6 +59,7 @@ public:
 
 private:
     static constexpr std::size_t loops = 11;
+    static constexpr std::size_t hindsight = 2 * second; // in choosing the loop to smooth
 
     struct record
     {

@@ -182,3 +182,8 @@ def test_a_lost_carrier_is_searched_for_again(left_behind):
     assert result.statuses[40]["carrier_hz"] == pytest.approx(-700, abs=0.1)
     assert not all(status["locked"] for status in result.statuses[20:40])
     assert len(result.baseband) == 60 * RATE
+
+
+def test_a_strong_spur_near_a_weak_carrier_is_not_taken_for_its_drift():
+    samples = dcf77(1000, 70, carrier_hz=213, cn0_db_hz=10) + tone(1000, 70, 153, 35)
+    assert_holds(tune(samples, 1000), 213, by_s=70)

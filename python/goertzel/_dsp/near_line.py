@@ -159,7 +159,7 @@ def _refine(samples: np.ndarray, times_s: np.ndarray, line: NearLine, iterations
         level = np.r_[False, (high[:-2] == high[1:-1]) & (high[1:-1] == high[2:]), False]
         high, low = high & level, ~high & level
         if not high.any():
-            break
+            return replace(line, carrier=float(magnitudes.max()))
         carrier = np.convolve(rest * high, neighbours, "same")
         carrier /= np.convolve(high, neighbours, "same") + 1e-9
         # By the line's relative amplitude, its phase and its frequency.

@@ -20,7 +20,7 @@ _FASTEST_DRIFT_HZ_PER_S = 5.0
 _LONGEST_DRIFT_HZ = 200.0
 _DRIFT_FRAME_S = 0.5
 _END_ERROR_BINS = 3  # of the survey's frequency, in bins of 1 Hz
-_DRIFT_SIGMAS = 2.0  # of one frame's score, times the root of their number
+_DRIFT_LEAD = 1.0  # over a steady track, times the root of the number of frames
 _SLOPE_S = 10  # the least from which a track's end is fitted
 _LEAST_DRIFT_HZ = 0.8  # over that time
 _REVERSING_LEAD = 5.0
@@ -107,14 +107,20 @@ def _find_drift(baseband: np.ndarray, rate: float) -> float:
     if not 0 < floor < math.inf:
         return 0.0
     scores = np.log1p(power / floor)
+    # A steady spur elsewhere must not lend its strength to a track that crosses it.
+    steady = np.maximum(np.median(scores, axis=0) - math.log(2), 0)
+    scores -= steady * (abs(np.arange(-reach, reach + 1)) > _END_ERROR_BINS + 1)
     ages_s = (count - 0.5 - np.arange(count)) * length / rate
     most = min(int(_FASTEST_DRIFT_HZ_PER_S * ages_s[0] / bin_hz), reach - _END_ERROR_BINS - 1)
     slopes = np.arange(-most, most + 1) / ages_s[0]  # bins a second
     columns = reach - np.rint(np.outer(slopes, ages_s)).astype(int)
     ends = range(-_END_ERROR_BINS, _END_ERROR_BINS + 1)
-    totals = np.max([scores[np.arange(count), columns + end].sum(axis=1) for end in ends], axis=0)
+    along = np.array([scores[np.arange(count), columns + end] for end in ends])
+    # A line is there all the time, so a track is only as good as its poorer half.
+    halves = [half.mean(axis=2) for half in np.array_split(along, 2, axis=2)]
+    totals = count * np.min(halves, axis=0).max(axis=0)
     best = int(np.argmax(totals))
-    drifts = totals[best] > totals[most] + _DRIFT_SIGMAS * 0.5 * math.sqrt(count)
+    drifts = totals[best] > totals[most] + _DRIFT_LEAD * math.sqrt(count)
     return float(slopes[best] * bin_hz) if drifts else 0.0
 
 

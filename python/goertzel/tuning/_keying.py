@@ -23,6 +23,7 @@ _TENTH = BINS // 10
 _BENDING = np.array([1, 0.3, *[0.2] * (_TENTH - 4), 0.3, 1])
 _COMMON_SHARE, _RARE_WEIGHT = 0.2, 0.035  # the data decide among common shapes, not the station
 _FADE_S = 5
+_PARTS = 7
 _LEVEL_ENERGY = 200  # C/N0 times the seconds from which a level is taken
 _REVERSAL_BINS = 31
 # Emulators send no phase code, and some switch the carrier off.
@@ -159,7 +160,9 @@ class _Envelope:
         if reverses:
             bins *= np.sign(_moving_mean(bins.real, _REVERSAL_BINS))
         level = float(bins.real.mean())
-        if not level > 0:
+        parts = np.array_split(bins.real, min(count // (2 * BINS), _PARTS))
+        # Beside a line that only passed through, the rest would look like long drops.
+        if not 0 < level / 2 < np.median([part.mean() for part in parts]):
             return None
         bins /= level
         changes = np.diff(bins.real) ** 2

@@ -177,7 +177,7 @@ class Search:
         return best.candidate if best and self._may_take(best.candidate, last) else None
 
     def _due(self, lines: list[Line], last: bool) -> list[tuple[Line, _Note | None]]:
-        """The lines that want a look, likeliest first."""
+        """The lines that want a look: the promising, the new, the unclear, and last the dull."""
         now_s, due = self.age_s, []
         lines = list(filter(self._eligible, lines))
         for line, note in zip(lines, self._notes_on(lines), strict=True):
