@@ -31,6 +31,7 @@ class recording_sink(gr.sync_block):
     ) -> None:
         super().__init__("recording_sink", [np.complex64 if iq else np.float32], None)
         self._samp_rate = samp_rate
+        self._scheduled = False  # tags can be read only then
         self.error: Exception | None = None
         try:
             self._writer = RecordingWriter(
@@ -39,8 +40,13 @@ class recording_sink(gr.sync_block):
         except OSError as error:
             raise ValueError(f"{error.filename or path}: {error.strerror}") from error
 
+    def start(self) -> bool:
+        self._scheduled = True
+        return True
+
     def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
-        check_rate(self, self._samp_rate)
+        if self._scheduled:
+            check_rate(self, self._samp_rate)
         try:
             self._writer.write(input_items[0])
         except OSError as error:
