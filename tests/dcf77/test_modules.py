@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio import goertzel
+from gnuradio.goertzel.receiver._listener import PulseListener
+from gnuradio.goertzel.stations import DCF77
 from scipy import signal
 from support.pulses import ClassicDecoder, CoherentDecoder, only, run_decoder, symbols
 
@@ -59,3 +61,38 @@ def test_the_reason_is_a_message_that_says_what_was_seen(receiver):
     assert reason(np.zeros(2000), receiver).startswith("no pulses")
     noisy = module(FOUR[:130], 100) + np.random.default_rng(0).normal(0, 2, 13160)
     assert reason(noisy, receiver).startswith("too weak")
+
+
+def ragged_module(seconds, stretch_s, jitter_s, bursts_per_s, seed):
+    """At 100 Hz. Each edge jitters, and noise comes as false pulses of 20 to 120 ms."""
+    random = np.random.default_rng(seed)
+    marks = [(n + 0.7, {"0": 0.1, "1": 0.2}[s]) for n, s in enumerate(seconds) if s != "-"]
+    spans_s = np.array([(start, start + width + stretch_s) for start, width in marks])
+    spans_s += random.normal(0, jitter_s, spans_s.shape)
+    bursts_s = random.uniform(0, len(seconds), round(bursts_per_s * len(seconds)))
+    ends_s = bursts_s + random.uniform(0.02, 0.12, len(bursts_s))
+    levels = np.zeros(100 * (len(seconds) + 2))
+    for first, end in np.rint(100 * np.r_[spans_s, np.c_[bursts_s, ends_s]]).astype(int):
+        levels[first:end] = 1
+    return levels
+
+
+def stretches_s(levels):
+    listener, seen = PulseListener(100, [DCF77]), []
+    for part in np.array_split(levels, 16):
+        listener.feed(part)
+        seen.append(listener.decoders[0].finder.reader.stretch_s)
+    return np.array(seen)
+
+
+@pytest.mark.parametrize("stretch_s", [-0.06, 0.06])
+def test_the_stretch_is_found_in_ragged_pulses(stretch_s):
+    for seed in range(3):
+        levels = ragged_module(FOUR, stretch_s, jitter_s=0.01, bursts_per_s=0.5, seed=seed)
+        np.testing.assert_allclose(stretches_s(levels)[4:], stretch_s, atol=0.021)
+
+
+def test_noise_does_not_pass_for_a_stretch():
+    for seed in range(3):
+        levels = ragged_module(3 * FOUR, 0, jitter_s=0.04, bursts_per_s=4, seed=seed)
+        assert not stretches_s(levels).any()

@@ -35,7 +35,8 @@ _STUCK = 1e-6
 _PROFILE_BINS = 100
 _STRETCHES = sorted(range(-7, 13), key=abs)  # in those bins
 _SHARE_RANGE = 0.35  # how far a window's mean may be from that of an average minute
-_NEW_STRETCH_CHI_SQUARE = 25
+_NEW_STRETCH_SIGMAS = 3
+_GAIN_OVER_BLUR = 2
 
 
 class PulseTraces:
@@ -161,9 +162,8 @@ class PulseReader:
         """Takes the stretch whose steps fit the mean second clearly best."""
         keying = self.station.keying
         rows = self._trace.means(starts_s[:, None] + np.linspace(0, 1, _PROFILE_BINS + 1))
-        profile = (
-            rows.mean(axis=0) * self._polarity * np.sign(keying.keyed_level - keying.idle_level)
-        )
+        rows *= self._polarity * np.sign(keying.keyed_level - keying.idle_level)
+        profile = rows.mean(axis=0)
         edges = np.pad(self._edge_bins[1:] + np.array(_STRETCHES)[:, None], ((0, 0), (1, 1)))
         edges[:, -1] = _PROFILE_BINS
         widths = np.diff(edges)
@@ -173,9 +173,14 @@ class PulseReader:
         bounds = (rest + height * (self._shares + side * _SHARE_RANGE) for side in (-1, 1))
         levels = np.clip(means, *bounds)
         squares = np.sum(profile**2) - np.sum(widths * levels * (2 * means - levels), axis=1)
-        best = int(np.argmin(squares))
-        gain = squares[_STRETCHES.index(self._stretch)] - squares[best]
-        if gain > _NEW_STRETCH_CHI_SQUARE * squares[best] / _PROFILE_BINS + _STUCK * np.var(
-            profile
-        ):
+        present, best = _STRETCHES.index(self._stretch), int(np.argmin(squares))
+        gain = squares[present] - squares[best]
+        if not gain > _STUCK * np.var(profile):
+            return
+        # A module's noise comes in long bursts, so the spread between seconds is its measure.
+        change = np.repeat(levels[best], widths[best]) - np.repeat(levels[present], widths[present])
+        error = 2 * np.std(rows @ change) / np.sqrt(len(rows))
+        # Noise also blurs the edges, and a blurred pulse does not show how long it was.
+        blur = max(squares[best] - rows.var(axis=0).sum() / len(rows), 0)
+        if gain > _NEW_STRETCH_SIGMAS * error + _GAIN_OVER_BLUR * blur:
             self._set_stretch(_STRETCHES[best])
