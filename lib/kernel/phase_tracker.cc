@@ -322,8 +322,11 @@ void phase_tracker::measure_noise()
             d_measured_noise = std::pow(median(residuals), 2) / M_LN2;
         }
         if (d_level * d_level > strong_snr * d_measured_noise && residuals.size() >= 2 * second) {
-            const double quiet = quietest_noise(residuals);
-            d_measured_noise = quiet < quiet_share * d_measured_noise ? quiet : d_measured_noise;
+            // Believed by degrees, as the stream's gain follows the noise and must not leap.
+            const double share = quietest_noise(residuals) / d_measured_noise;
+            if (share < quiet_share) {
+                d_measured_noise *= std::pow(share, std::min(2 * (1 - share / quiet_share), 1.0));
+            }
         }
     }
     double peak = 0;

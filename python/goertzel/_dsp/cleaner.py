@@ -31,7 +31,7 @@ class Cleaner:
         size = self.block_size = fft.next_fast_len(math.ceil(samp_rate / BLOCKS_PER_S))
         self.rate = samp_rate * BLOCK / size
         self._bin_hz = self.rate / (2 * BLOCK)
-        self._blanker = _blanker(BLOCKS_PER_S + 1)
+        self._blanker = _blanker(2 * (BLOCKS_PER_S + 1))
         self._wanderer = _wander_canceller(samp_rate)
         self._comb: _comb_canceller | None = None
         self._comb_shares: list[float] = []
@@ -69,7 +69,9 @@ class Cleaner:
         earlier, newest = self._frame[: self.block_size], self._frame[self.block_size :]
         earlier[:] = newest
         newest[:] = block
-        self._blanker.process(newest)
+        # In halves, so that a marker's 200 ms of carrier fill one and are no impulse.
+        self._blanker.process(newest[: self.block_size // 2])
+        self._blanker.process(newest[self.block_size // 2 :])
         self._wanderer.process(newest)
         if self._comb:
             self._cancel_comb(self._comb, newest)
