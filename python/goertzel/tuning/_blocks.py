@@ -1,7 +1,6 @@
 """The tuner as GNU Radio blocks."""
 
 import logging
-import math
 from collections import deque
 from typing import Any
 
@@ -11,6 +10,7 @@ from gnuradio import gr
 
 from .._messages import Event, publish
 from .._native import _await_delivery, input_ends_within
+from .._rates import other_rate, tagged_rate
 from ..stations import DCF77, Station
 from ._band import LOWEST_RATE
 from ._tuner import Tuned, Tuner
@@ -23,7 +23,6 @@ _OUTPUT_ROOM = 2048
 _WORK_DONE = -1  # the gateway cannot compare gr.WORK_DONE with a number
 _RATE_TAG = "rx_rate"
 _INPUT_ONLY_TAGS = (_RATE_TAG, "rx_freq")  # they are not true of the baseband
-_SAME_RATE = 1e-3  # the receivers allow for this much error in the sample clock
 
 _log = logging.getLogger("gnuradio.goertzel")
 
@@ -112,22 +111,16 @@ class TunerBlock(gr.basic_block):
         return count
 
     def _read_rate_tag(self) -> None:
-        tags = (tag for tag in self.get_tags_in_window(0, 0, 1) if str(tag.key) == _RATE_TAG)
-        values = [pmt.to_python(tag.value) for tag in tags]
-        rate = next((float(value) for value in values if isinstance(value, int | float)), None)
-        given = self._samp_rate
-        if given is None:
-            try:
-                if rate is None:
-                    raise ValueError("samp_rate must be given, as the input has no rx_rate tag")
-                self._set_rate(rate)
-            except ValueError as error:  # a block cannot raise from its thread
-                _log.error("%s", error, extra={"failure": error})
-        elif rate is not None and 0 < rate < math.inf and abs(rate / given - 1) > _SAME_RATE:
-            self.tagged_rate = rate
-            # A whole multiple is most likely from before a decimator.
-            if abs(rate / given / max(1, round(rate / given)) - 1) > _SAME_RATE:
-                _log.warning("samp_rate is %g, but the input's rx_rate tag says %g", given, rate)
+        rate = tagged_rate(self)
+        if self._samp_rate is not None:
+            self.tagged_rate = other_rate(rate, self._samp_rate)
+            return
+        try:
+            if rate is None:
+                raise ValueError("samp_rate must be given, as the input has no rx_rate tag")
+            self._set_rate(rate)
+        except ValueError as error:  # a block cannot raise from its thread
+            _log.error("%s", error, extra={"failure": error})
 
     def _take(self, tuner: Tuner, samples: np.ndarray) -> None:
         if len(samples) and not self._taken:

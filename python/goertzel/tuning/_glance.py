@@ -45,9 +45,8 @@ class Glance:
         if not abs(turn) > _LEAST_COHERENCE * weight:
             return None
         magnitudes = abs(means)
-        is_up = (
-            magnitudes > _DROP_SHARE * np.sort(magnitudes)[-_MEAN_RATE // 8]
-        )  # none is up for less
+        # Every station is up for an eighth of a second at least.
+        is_up = magnitudes > _DROP_SHARE * np.sort(magnitudes)[-_MEAN_RATE // 8]
         full_level = float(magnitudes[is_up].mean())
         changes = np.sort(abs(magnitudes[1:] - magnitudes[:-1]))
         noise_density = float(changes[len(changes) // 2] / _MEDIAN_OF_NORMAL) ** 2 / self._mean_rate

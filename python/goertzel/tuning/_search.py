@@ -20,10 +20,8 @@ _FIRST_LOOK_S = 3
 _LONGEST_WINDOW_S = 128
 _SHORTEST_WINDOW_S = 6
 _WINDOW_ENERGY = 400  # a line's C/N0 times the seconds that show its keying
-_IDENTITY_ENERGY, _IDENTITY_WINDOW_S = (
-    4000,
-    12,
-)  # the same to tell two stations apart, and the least
+_IDENTITY_ENERGY = 4000  # the same to tell two stations apart
+_IDENTITY_WINDOW_S = 12  # the least for that
 _MEMORY_BYTES = 62e6
 _UNCLEAR_WINDOW_S = 30  # the longest for a line that is neither steady nor keyed
 _LONGEST_REST_S, _STEADY_REST_RATIO = 60, 10  # before a line is looked at again
