@@ -31,7 +31,7 @@ static long recorded(const card* c)
         const long taken = (now.tv_sec + now.tv_nsec / 1e9 - c->began_s) * c->io.rate;
         frames = taken < frames ? c->io.appl_ptr : frames;
     }
-    return frames > c->frames && strcmp(c->at_end, "silence") ? c->io.appl_ptr : frames;
+    return frames > c->frames && strcmp(c->at_end, "silence") != 0 ? c->io.appl_ptr : frames;
 }
 
 static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t* io)

@@ -254,7 +254,7 @@ static void finish(libusb_context* context, int place, enum libusb_transfer_stat
 {
     struct libusb_transfer* transfer = context->queue[place];
     memmove(&context->queue[place], &context->queue[place + 1],
-            (--context->queued - place) * sizeof transfer);
+            (--context->queued - place) * sizeof(struct libusb_transfer*));
     transfer->status = status;
     transfer->callback(transfer);
     if (!context->queued) {

@@ -22,9 +22,8 @@ _LEAST_ROWS_TO_REFUSE = 50
 _MOST_CHANNELS_IN_TURN = 8
 LARGEST_TIME = 1e30
 _IQ_NAMES = (["i", "q"], ["re", "im"], ["real", "imag"])
-_TIME_HEADING = re.compile(
-    r"(t|time|zeit)\W*([mµun]?s\W*)?", re.IGNORECASE
-)  # channels may be numbers
+# It tells a row of headings in which the channels are named by numbers.
+_TIME_HEADING = re.compile(r"(t|time|zeit)\W*([mµun]?s\W*)?", re.IGNORECASE)
 _UNIT_HEADING = re.compile(r"[(\[].*|\S{0,4}|seconds?|volts?|counts|sequence", re.IGNORECASE)
 _BROKEN_CELL = re.compile(r"|[-?]+|n/?a|null|none|#.*|.*\d\.\d.*", re.IGNORECASE)
 
