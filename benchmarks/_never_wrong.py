@@ -75,6 +75,7 @@ class _PerfectFinder:
     station: Station
     readings: np.ndarray
     count: int = 0
+    misses_marks, last_outage = False, None
     in_step, settled, lost, period_s, discontinuities = True, True, False, 1.0, ()
 
     def start_s(self, number: int) -> float:

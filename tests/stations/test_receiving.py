@@ -198,3 +198,15 @@ def test_no_wrong_time_from_noise_to_strong_signals(name):
 def test_bad_parameters_are_named(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("name", ["dcf77", "msf", "wwvb"])
+def test_a_burst_of_noise_in_a_module_does_not_pass_for_a_cut(name):
+    noise, truth = random(), Truth(STATIONS[name], START.replace(second=10))
+    levels = module_output(truth, 720, noise).reshape(720, -1)
+    for first_s in (370, 465, 560):
+        levels[first_s : first_s + 15] = np.repeat(noise.random((15, 10)) < 0.25, 10, axis=1)
+    events = listen(PulseListener(PULSE_RATE, [truth.station]), levels.ravel())
+    named = {round(e["offset"]) for e in events if e["event"] in ("minute", "holdover")}
+    assert named >= set(range(350, 720, 60))
+    assert not truth.tally(events)["wrong"]

@@ -15,6 +15,7 @@ from .soft_bits import Levels, SoftBits, Trust
 
 ALARM = 18.0  # log odds at which the readings before a cut are thrown away
 _MIN_SECONDS = 40
+_RECOVERY_S = 60
 _SLIPPED_START = 10.0
 _FLAG_LOG_ODDS = 2.0  # over an hour's frames
 _FRAME_FLAG_LOG_ODDS = 4.0
@@ -41,6 +42,15 @@ class History:
     @property
     def end(self) -> int:
         return self.own_number(self._finder.count)
+
+    @property
+    def in_noise(self) -> bool:
+        """The marks have failed lately, but not moved. Noise can fit a cut until bits follow it."""
+        finder = self._finder
+        outage = finder.count if finder.misses_marks else finder.last_outage
+        if outage is None or finder.count > outage + _RECOVERY_S:
+            return False
+        return not self.discontinuities(self.own_number(outage) - _RECOVERY_S)
 
     def own_number(self, finders: int) -> int:
         return finders - (self._leap is not None and finders > self._leap)
@@ -222,6 +232,6 @@ class History:
             return False
         slipped = float(after.max()), first + int(np.argmax(after))
         odds, cut = max(slipped, guard.misfit(soft, first, verdict.clock, self.layout))
-        if odds > ALARM:
+        if odds > ALARM and not self.in_noise:
             self.forget_cut(cut, verdict)
         return odds < self._trust.guard

@@ -168,7 +168,7 @@ class Timekeeper:
         if not (held := self._verdict):
             return None
         odds = self._cut_odds(held)
-        if odds.from_bits.max() <= ALARM or not self._finder.in_step:
+        if odds.from_bits.max() <= ALARM or not self._finder.in_step or self.history.in_noise:
             return odds
         # The time may only be out of date, as after an unannounced leap second or change of zone.
         self._search()

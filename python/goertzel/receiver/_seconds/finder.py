@@ -56,6 +56,7 @@ class SecondFinder:
         self.count = 0
         self.discontinuities: deque[Discontinuity] = deque(maxlen=64)
         self.lost = False
+        self.last_outage: int | None = None  # the last second that was not in step
         self._history_s = history_s
         # Twice as long as the history, so that the readings seldom have to be moved.
         self._store = blank_readings(self.station, np.zeros(2 * history_s))
@@ -74,6 +75,11 @@ class SecondFinder:
     def in_step(self) -> bool:
         """The last seconds' marks were where they should be."""
         return self.count > 0 and self._doubt <= _SUSPECT and not self.lost
+
+    @property
+    def misses_marks(self) -> bool:
+        """An outage may be beginning."""
+        return self._doubt > 0
 
     @property
     def settled(self) -> bool:
@@ -171,6 +177,8 @@ class SecondFinder:
         self._place_declared_gaps()
         was_in_step = self.in_step
         self._weigh(reading)
+        if not self.in_step:
+            self.last_outage = self.count - 1
         if self.in_step and self.count >= self._next_fit:
             self._fit(min(self._steady, self.reader.window_s, len(self.readings)), self.period_s)
         elif was_in_step and not self.in_step:
