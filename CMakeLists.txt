@@ -12,7 +12,7 @@ include(cmake/Environment.cmake)
 project(
     gr-goertzel
     VERSION ${version}
-    DESCRIPTION "Goertzel banks and DCF77 receivers for GNU Radio"
+    DESCRIPTION "Goertzel banks and long-wave time receivers for GNU Radio"
     LANGUAGES CXX C)
 
 if(NOT CMAKE_BUILD_TYPE)
