@@ -91,9 +91,10 @@ def test_clipping_is_a_reason(tmp_path):
     assert "no time: clipping" in result.stderr
 
 
-def test_pulses_without_the_flag_get_a_hint(tmp_path):
-    pulses = abs(dcf77(RATE, 20)) < 0.5
-    assert "add --pulses" in decode(tmp_path, pulses + 0.01 * noise(RATE, 20, 30).real).stderr
+@pytest.mark.parametrize("duration_s", [20, 100])
+def test_pulses_without_the_flag_get_a_hint(tmp_path, duration_s):
+    pulses = (abs(dcf77(RATE, duration_s)) < 0.5) + 0.01 * noise(RATE, duration_s, 30).real
+    assert "add --pulses" in decode(tmp_path, pulses).stderr
 
 
 def test_a_dead_module_is_a_reason(tmp_path):

@@ -96,3 +96,9 @@ def test_noise_does_not_pass_for_a_stretch():
     for seed in range(3):
         levels = ragged_module(3 * FOUR, 0, jitter_s=0.04, bursts_per_s=4, seed=seed)
         assert not stretches_s(levels).any()
+
+
+@pytest.mark.parametrize("ones", [4, 8])
+def test_a_start_among_ones_leaves_no_stretch(ones):
+    levels = module("1" * ones + "0010100100", 100)
+    assert stretches_s(levels)[-1] == 0

@@ -12,6 +12,7 @@ PULSES_HINT = "; if this is a receiver module's output, add --pulses"
 
 _LIVE_PATIENCE_S = 180
 _MODULE_LOG_RATE = 2000  # logs of pulses are seldom faster
+_PULSES_BAND_HZ = 50  # the tuner may take one of their own lines for a carrier
 _CLIPPING_SHARE = 0.01
 
 
@@ -26,7 +27,7 @@ class Status:
         self._reason = ""
         self._advised: set[str] = set()
         self._tuner: Event = {}
-        self._was_tuned = False
+        self._heard_hz: float | None = None
         self._last_second: Event = {}
         self._bits: deque[str] = deque(maxlen=61)
 
@@ -38,7 +39,8 @@ class Status:
         kind = event["event"]
         if kind == "tuner":
             self._tuner = event
-            self._was_tuned |= event["cn0_db_hz"] is not None
+            if event["cn0_db_hz"] is not None:
+                self._heard_hz = event["carrier_hz"]
         elif kind == "second":
             self._last_second = event
             if event.get("second") == 0:
@@ -84,5 +86,8 @@ class Status:
             reason = (
                 f"clipping: {source.clipping:.0%} of the samples are at full scale; lower the gain"
             )
-        like_a_log = not source.is_complex and source.samp_rate <= _MODULE_LOG_RATE
-        return reason + PULSES_HINT * (like_a_log and not (self._pulses or self._was_tuned))
+        if self._heard_hz is None:
+            like_a_log = source.samp_rate <= _MODULE_LOG_RATE
+        else:
+            like_a_log = self._heard_hz < _PULSES_BAND_HZ
+        return reason + PULSES_HINT * (like_a_log and not (self._pulses or source.is_complex))

@@ -79,6 +79,7 @@ class PulseReader:
         levels = station.mean_shape(_PROFILE_BINS).real[self._edge_bins]
         self._shares = (levels - keying.idle_level) / (keying.keyed_level - keying.idle_level)
         self._set_stretch(0)
+        self._stretch_is_provisional = False
 
     @property
     def stretch_s(self) -> float:
@@ -160,6 +161,9 @@ class PulseReader:
 
     def _fit_stretch(self, starts_s: np.ndarray) -> None:
         """Takes the stretch whose steps fit the mean second clearly best."""
+        if self._stretch_is_provisional:
+            self._set_stretch(0)
+            self._stretch_is_provisional = False
         keying = self.station.keying
         rows = self._trace.means(starts_s[:, None] + np.linspace(0, 1, _PROFILE_BINS + 1))
         rows *= self._polarity * np.sign(keying.keyed_level - keying.idle_level)
@@ -184,3 +188,5 @@ class PulseReader:
         blur = max(squares[best] - rows.var(axis=0).sum() / len(rows), 0)
         if gain > _NEW_STRETCH_SIGMAS * error + _GAIN_OVER_BLUR * blur:
             self._set_stretch(_STRETCHES[best])
+            # A few seconds may all hold a 1, which looks like a long 0.
+            self._stretch_is_provisional = len(rows) < _SHORTEST_FIT_S
