@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The half of phase_tracker that looks back: it smooths what the loops measured.
+// The part of phase_tracker that looks back: it smooths what the loops measured.
 #include "phase_tracker.h"
 
 #include "checks.h"
